@@ -1,0 +1,51 @@
+"""The one exception that necfold raises for input it cannot use."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class NecfoldError(ValueError):
+    """Input that cannot be used. The message is one line: the place, the cause and the mend."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__(" ".join(message.splitlines()))
+
+
+@contextmanager
+def located(place: object, joint: str = ": ") -> Iterator[None]:
+    """Put `place`, if there is one, ahead of the message of an error raised in the block."""
+    try:
+        yield
+    except NecfoldError as error:
+        if not place:
+            raise
+        raise NecfoldError(f"{place}{joint}{error}") from None
+
+
+def shown(value: object) -> str:
+    """A user's value as it is quoted in a message: short, and on one line."""
+    text = repr(value)
+    return text if len(text) <= 50 else text[:47] + "..."
+
+
+def suggest(name: object, known: Iterable[str]) -> str:
+    """The mend for an unknown name: the nearest known one, or else the list."""
+    from difflib import get_close_matches
+
+    known = list(known)
+    if nearest := get_close_matches(str(name).lower()[:100], known, n=1):
+        return f"did you mean {nearest[0]!r}?"
+    return "use one of " + ", ".join(known[:20])
+
+
+def choose(value: object, known: Iterable[str]) -> str:
+    """The one of `known` that `value` names, whatever its case, spaces or hyphens."""
+
+    def folded(text: str) -> str:
+        return " ".join(text.lower().replace("-", " ").replace("_", " ").split())
+
+    known = list(known)
+    for name in known:
+        if isinstance(value, str) and (value == name or folded(value) == folded(name)):
+            return name
+    raise NecfoldError(f"{shown(value)} is not known; {suggest(value, known)}")

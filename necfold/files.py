@@ -1,0 +1,95 @@
+"""Reading text as people save it, and writing files whole or not at all."""
+
+import codecs
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from necfold.errors import NecfoldError
+
+PathLike = str | os.PathLike[str]
+
+MAX_INPUT_BYTES = 5_000_000
+
+_MARKS = (  # UTF-32 first: its little-endian mark starts with UTF-16's
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LOOKALIKES = {0xA0: " ", 0x2009: " ", 0x202F: " ", 0x2212: "-", 0xFEFF: None, 0x200B: None}
+
+
+def read_text(path: PathLike, limit: int = MAX_INPUT_BYTES) -> str:
+    """A file's text, whatever its encoding and line ends. Errors leave the path to the caller."""
+    if Path(path).is_dir():
+        raise NecfoldError("this is a folder; name a file in it")
+    try:
+        with Path(path).open("rb") as file:
+            data = file.read(limit + 1)
+    except OSError as error:
+        raise NecfoldError(f"cannot be read ({error.strerror}); check the path") from None
+    if len(data) > limit:
+        raise NecfoldError(f"the file is over the limit of {limit / 1e6:g} MB; split it")
+    text = _decode(data).partition("\x1a")[0].rstrip("\0")
+    if "\0" in text:
+        raise NecfoldError("this is not a text file; save it as plain text (UTF-8)")
+    for line_end in ("\r\r\n", "\r\n", "\r"):
+        text = text.replace(line_end, "\n")
+    return text.translate(_LOOKALIKES)
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding, errors="replace")
+    even, odd = data[0:200:2], data[1:200:2]
+    for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 2 and letters.count(0) == 0:
+            return data.decode(encoding, errors="replace")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        # Keys and numbers are ASCII in every code page, so a wrong guess garbles only comments.
+        return data.decode("cp1252", errors="replace")
+
+
+def check_writable(path: PathLike) -> None:
+    """Refuse an output that cannot be written, before any work is spent on it."""
+    with _draft(path):
+        if Path(path).exists():
+            Path(path).open("ab").close()
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[Path]:
+    """Yield a draft to write, which takes the place of `path` only if the block completes."""
+    with _draft(path) as draft:
+        yield draft
+        draft.replace(Path(path).resolve())
+
+
+def write_text(path: PathLike, text: str) -> None:
+    """Replace `path` atomically with UTF-8 text."""
+    with replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8", errors="replace", newline="\n")
+
+
+@contextmanager
+def _draft(path: PathLike) -> Iterator[Path]:
+    target = Path(path).resolve()
+    if target.exists() and not target.is_file():
+        raise NecfoldError(f"{path}: this is a folder or a device; name a file")
+    draft = target.with_name(f".{target.stem[:100]}.{os.getpid()}{target.suffix}")
+    try:
+        draft.touch()
+        try:
+            yield draft
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise NecfoldError(
+            f"{path}: cannot be written ({error.strerror}); check that its folder exists and"
+            " that no other program has it open"
+        ) from None
