@@ -1,0 +1,73 @@
+"""Two parallel wires: as a transmission line, and as one equivalent conductor.
+
+`separation` is between the wires' axes. `radius` is the fed wire's, and `other_radius` is the
+same unless given. Everything holds for a separation much smaller than the wavelength.
+"""
+
+import numpy as np
+
+from necfold.errors import NecfoldError
+from necfold.theory.constants import ETA0, Values
+
+
+def bipolar_coordinates(
+    separation: Values, radius: Values, other_radius: Values = None
+) -> tuple[Values, Values]:
+    """Each wire's surface in bipolar coordinates: ξ1 = acosh((s² + a1² − a2²) / 2 s a1), and ξ2.
+
+    ξ is the potential of the wire over the neutral plane, in units of charge / 2πε.
+    """
+    s, a1 = np.asarray(separation), np.asarray(radius)
+    a2 = a1 if other_radius is None else np.asarray(other_radius)
+    if ((a1 <= 0) | (a2 <= 0) | (s <= a1 + a2)).any():
+        raise NecfoldError("the radii must be positive and the separation more than their sum")
+    shift = (a1 * a1 - a2 * a2) / s
+    return np.arccosh((s + shift) / (2 * a1)), np.arccosh((s - shift) / (2 * a2))
+
+
+def line_impedance(
+    separation: Values, radius: Values, other_radius: Values = None, permittivity: Values = 1.0
+) -> Values:
+    """The twin line's characteristic impedance Z0, in ohms.
+
+    Z0 = (η/π) acosh(s/2a) for equal wires and (η/2π) acosh((s² − a1² − a2²) / 2 a1 a2) for
+    any, with η = η0/√ε_eff.
+    """
+    fed, other = bipolar_coordinates(separation, radius, other_radius)
+    return ETA0 / (2 * np.pi * np.sqrt(permittivity)) * (fed + other)
+
+
+def current_ratio(separation: Values, radius: Values, other_radius: Values = None) -> Values:
+    """α, the antenna-mode current on the other wire over that on the fed wire.
+
+    α = acosh((v² − u² + 1)/2v) / acosh((v² + u² − 1)/2uv), with u = a2/a1 and v = s/a1.
+    """
+    fed, other = bipolar_coordinates(separation, radius, other_radius)
+    return fed / other
+
+
+def equivalent_radius(
+    separation: Values, radius: Values, other_radius: Values = None, alpha: Values = None
+) -> Values:
+    """a_e, the radius of the one wire that stands for both in the antenna mode.
+
+    ln a_e = (ln a1 + α² ln a2 + 2α ln s) / (1 + α)², which is √(a s) for equal wires. Unless
+    `alpha` is given, the current is shared as the textbook shares it, by circumference: a2/a1.
+    """
+    other_radius = radius if other_radius is None else other_radius
+    alpha = np.divide(other_radius, radius) if alpha is None else np.asarray(alpha)
+    logs = np.log(radius) + alpha**2 * np.log(other_radius) + 2 * alpha * np.log(separation)
+    return np.exp(logs / (1 + alpha) ** 2)
+
+
+def line_mode_impedance(
+    z0: Values, length: Values, wavelength: Values, permittivity: Values = 1.0, series: Values = 0.0
+) -> Values:
+    """Z_t = j Z0 tan(kl/2), in ohms: one of the two shorted stubs, each half of `length` long.
+
+    k = 2π √ε_eff / λ. `series` is the conductors' own impedance in ohms per metre of line,
+    which scales both Z0 and k by √(1 + series / j k Z0).
+    """
+    k = 2 * np.pi * np.sqrt(permittivity) / np.asarray(wavelength)
+    lossy = np.sqrt(1 + np.asarray(series) / (1j * k * z0))
+    return 1j * lossy * z0 * np.tan(k * lossy * length / 2)
