@@ -1,0 +1,1 @@
+"""NEC-2: cards, the deck reader and writer, the checks, and the engine."""

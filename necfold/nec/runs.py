@@ -1,0 +1,99 @@
+"""What a deck's control cards ask for: NEC-2's rules for which cards are in force, and when."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from necfold.nec.deck import GEOMETRY, Card
+
+DEFAULT_MHZ = 299.8
+MAX_FREQUENCIES = 20_000
+
+EXECUTE = ("XQ", "RP", "NE", "NH")
+PRINTING = ("PT", "PQ")
+VOLTAGE_SOURCES = (0, 5)
+# A card replaces the others of its group, unless it directly follows one of the first three.
+_GROUPS = {"EX": "EX", "LD": "LD", "TL": "NT", "NT": "NT", "GN": "GN", "GD": "GD"}
+_CUMULATIVE = ("EX", "LD", "NT")
+
+
+@dataclass
+class Run:
+    """One set-up, solved at each of its frequencies (MHz)."""
+
+    geometry: Sequence[Card]
+    setup: list[Card]
+    frequencies: list[float]
+    requests: list[Card] = field(default_factory=list)
+    last_requests: list[Card] = field(default_factory=list)  # met at the last frequency only
+
+    def cards(self, *names: str) -> list[Card]:
+        return [each for each in self.setup if each.name in names]
+
+    @property
+    def has_ground(self) -> bool:
+        return any(each.name == "GN" for each in self.setup)
+
+
+def cancels(card: Card) -> bool:
+    """Whether this is the form of its card that only clears the earlier ones."""
+    if card.name in ("TL", "NT"):
+        return card.ints[1] == -1 and card.ints[3] <= 0
+    return card.name in ("LD", "GN", "EK") and card.ints[0] == -1
+
+
+def plan_runs(cards: Sequence[Card], warnings: list[str] | None = None) -> list[Run]:
+    """The runs of one structure. Cards that are replaced unused are noted in `warnings`."""
+    geometry = [each for each in cards if each.name in GEOMETRY]
+    runs: list[Run] = []
+    state: dict[str, list[Card]] = {}
+    unused: set[str] = set()
+    frequencies = [DEFAULT_MHZ]
+    waiting: list[Card] = []
+    changed, previous = True, ""
+    for each in cards[len(geometry) :]:
+        group = _GROUPS.get(each.name, each.name)
+        if each.name in PRINTING:
+            continue
+        if each.name in EXECUTE:
+            if not changed:
+                runs[-1].last_requests.append(each)
+            elif each.name in ("NE", "NH") and (len(frequencies) > 1 or "EX" not in state):
+                waiting.append(each)  # along a sweep, near fields wait for an XQ or RP card
+            else:
+                setup = [one for members in state.values() for one in members]
+                runs.append(Run(geometry, setup, frequencies, [*waiting, each]))
+                frequencies, waiting, changed = frequencies[-1:], [], False
+                unused.clear()
+        elif each.name == "FR":
+            frequencies, changed = _frequencies(each), True
+        elif each.name != "CP":
+            earlier = state.pop(group, [])
+            adds = group == previous and group in _CUMULATIVE and not cancels(each)
+            if warnings is not None and earlier and not adds and group in unused:
+                warnings.append(
+                    each.note(
+                        f"as in any NEC-2, it replaces the {earlier[-1].name} card on line"
+                        f" {earlier[-1].line}; to use both, put them next to each other"
+                    )
+                )
+            if not cancels(each):
+                state[group] = [*earlier, each] if adds else [each]
+            unused |= {group} & set(_CUMULATIVE)
+            changed = True
+        previous = group
+    return runs
+
+
+def _frequencies(card: Card) -> list[float]:
+    (mode, count, _, _), (start, step) = card.ints, card.floats
+    if not 0 <= count <= MAX_FREQUENCIES:
+        raise card.fault(
+            f"it asks for {count:,} frequencies; the limit is 1 to {MAX_FREQUENCIES:,}"
+        )
+    values = [start]
+    for index in range(1, count):
+        values.append(values[-1] * step if mode == 1 else start + index * step)
+    for value in values:
+        if not 1e-9 <= value <= 1e12:
+            raise card.fault(f"it reaches {value:g} MHz; keep every frequency real and above zero")
+    return values
