@@ -1,0 +1,183 @@
+"""Refusing control cards that would crash, hang or fool the engine, by name."""
+
+import numpy as np
+
+from necfold.errors import NecfoldError
+from necfold.nec.deck import Card
+from necfold.nec.geometry import CONTACT, Ints, Structure
+from necfold.nec.runs import VOLTAGE_SOURCES, Run, cancels
+
+MAX_POINTS = 2_000_000  # on one RP, NE or NH card
+MAX_INCIDENCES = 100_000
+
+NEC5 = "this marks a NEC-5 (or NEC-4) deck, which NEC-2 would misread; export it for NEC-2"
+
+
+def segment_index(card: Card, tag: int, number: int, structure: Structure) -> int:
+    """The index of the segment that a card names by tag and number."""
+    if number < 0 or tag < 0:
+        raise card.fault(f"it has a negative tag or segment number: {NEC5}")
+    found = structure.tagged(tag)
+    if not len(found):
+        tags = ", ".join(map(str, np.unique(structure.segments["tag"])[:12])) or "none"
+        raise card.fault(f"no wire has tag {tag}; use one of the deck's tags ({tags})")
+    if not 1 <= number <= len(found):
+        owner = f"tag {tag}" if tag else "the structure"
+        raise card.fault(f"{owner} has no segment {number}; give one from 1 to {len(found)}")
+    return int(found[number - 1])
+
+
+def ports(card: Card, structure: Structure) -> list[int]:
+    """The indices of the segments that a source, line or network is attached to."""
+    if card.name == "EX" and card.ints[0] in VOLTAGE_SOURCES:
+        return [segment_index(card, card.ints[1], card.ints[2], structure)]
+    if card.name in ("TL", "NT") and not cancels(card):
+        return [segment_index(card, card.ints[i], card.ints[i + 1], structure) for i in (0, 2)]
+    return []
+
+
+def loaded_segments(card: Card, structure: Structure) -> Ints:
+    """The indices of the segments that an LD card names. A range may run past a wire's end."""
+    _, tag, first, last = card.ints
+    start = segment_index(card, tag, first or 1, structure)
+    found = structure.tagged(tag)
+    if not first:
+        return found
+    if last and last < first:
+        raise card.fault(
+            f"its segments run backwards, from {first} to {last}; swap them (NEC-5 decks use"
+            " that field for a segment's end: export for NEC-2)"
+        )
+    return found[found >= start][: max(first, last) - first + 1]
+
+
+def points(card: Card) -> int:
+    """How many field points a request has."""
+    counts = {"RP": card.ints[1:3], "NE": card.ints[1:], "NH": card.ints[1:]}.get(card.name, ())
+    return int(np.prod([count or 1 for count in counts], dtype=object))
+
+
+def check_card(card: Card, structure: Structure) -> None:
+    """Raise if a control card cannot be solved as it stands."""
+    if not cancels(card) and (check := _CHECKS.get(card.name)):
+        check(card, structure)
+
+
+def check_run(run: Run, structure: Structure) -> None:
+    """Raise if the cards in force together cannot be solved."""
+    sources = run.cards("EX")
+    if not sources:
+        raise run.requests[-1].fault(
+            "nothing excites the antenna; add an EX card above it, as in EX 0 TAG SEGMENT 0 1"
+        )
+    seen: dict[int, Card] = {}
+    for source in sources:
+        if (source.ints[0] in VOLTAGE_SOURCES) != (sources[0].ints[0] in VOLTAGE_SOURCES):
+            raise source.fault("NEC-2 cannot mix voltage sources and incident fields; keep one")
+        for index in ports(source, structure):
+            if seen.setdefault(index, source) is not source:
+                raise source.fault(f"line {seen[index].line} feeds that segment too; remove one")
+    if run.has_ground or run.geometry[-1].ints[0]:
+        _above_ground(run, structure)
+    ground = [*run.cards("GN"), None][0]
+    radials = bool(ground and ground.ints[1])
+    cliff = bool(run.cards("GD") or (ground and not radials and ground.floats[2]))
+    for request in run.requests + run.last_requests:
+        if ground and request.name == "RP" and request.ints[0] in (2, 3, 5, 6) and not cliff:
+            raise request.fault("its mode needs a second medium; add a GD card, or use mode 0")
+
+
+def _above_ground(run: Run, structure: Structure) -> None:
+    heights = structure.segments["ends"][..., 2]
+    below = heights.min(axis=1) < -CONTACT * structure.lengths
+    joined = run.geometry[-1].ints[0] > 0
+    flat = structure.on_ground.all(axis=1) if joined else (heights <= 0).all(axis=1)
+    for index in np.flatnonzero(below | flat)[:1]:
+        where = "goes below" if below[index] else "lies in"
+        raise [*run.cards("GN"), run.geometry[-1]][0].fault(
+            f"{structure.describe(index)} {where} the ground at z = 0, which NEC-2 cannot model;"
+            " raise the wire, or remove the ground"
+        )
+
+
+def _source(card: Card, structure: Structure) -> None:
+    kind, first, second, _ = card.ints
+    if kind == 6:
+        raise card.fault("4nec2's current source, EX 6, is not supported; use a voltage (EX 0)")
+    if not 0 <= kind <= 5:
+        raise card.fault(f"there is no source type {kind}; use 0 to 5")
+    if kind == 4 and (first or second):
+        raise card.fault(f"EX 4 names a segment here: {NEC5}")
+    if kind == 4 and not card.floats[5]:
+        raise card.fault("the current source has no moment; give one as the last field")
+    if kind in (1, 2, 3) and (min(first, second) < 0 or first * second > MAX_INCIDENCES):
+        raise card.fault(f"the limit is 1 to {MAX_INCIDENCES:,} angles; mend the two counts")
+    ports(card, structure)
+
+
+def _load(card: Card, structure: Structure) -> None:
+    kind = card.ints[0]
+    if kind in (6, 7):
+        what, mend = ("trap", "LD 1") if kind == 6 else ("insulation", "LD 2")
+        raise card.fault(f"4nec2's {what}, LD {kind}, is not supported; write it as {mend}")
+    if not 0 <= kind <= 5:
+        raise card.fault(f"there is no load type {kind}; use -1 to 5")
+    if kind == 5 and card.floats[0] <= 0:
+        raise card.fault("the conductivity must be positive; give S/m, or remove the card")
+    if kind in (1, 3) and not any(card.floats):
+        raise card.fault("a parallel load with no R, L or C is an open circuit; give one of them")
+    loaded_segments(card, structure)
+
+
+def _network(card: Card, structure: Structure) -> None:
+    first, second = ports(card, structure)
+    if card.name == "TL" and not card.floats[0]:
+        raise card.fault("the line's impedance is 0 ohm; give its Z0 in the fifth field")
+    if card.name == "TL" and first == second and card.floats[1] <= 0:
+        raise card.fault("the line has no length and both ends on one segment; move one end")
+
+
+def _ground(card: Card, _: Structure) -> None:
+    kind, radials = card.ints[:2]
+    if not 0 <= kind <= 3:
+        raise card.fault(f"there is no ground type {kind}; use -1, 0, 1 or 2")
+    if kind != 1 and card.floats[0] < 1:
+        raise card.fault(
+            "a real ground needs its permittivity (1 or more) and conductivity, as in"
+            f" GN {kind} 0 0 0 13 0.005; for a perfect one use GN 1"
+        )
+    if radials and kind >= 2:
+        raise card.fault("a radial screen works only with ground type 0; use GN 0")
+    if radials < 0 or (radials and kind == 0 and min(card.floats[2:4]) <= 0):
+        raise card.fault("a radial screen needs a count, a radius and a wire radius; give them")
+
+
+def _request(card: Card, _: Structure) -> None:
+    modes = {"RP": 6, "XQ": 3}.get(card.name, 1)
+    if not 0 <= card.ints[0] <= modes:
+        raise card.fault(f"it has no mode {card.ints[0]}; use 0 to {modes}")
+    if min(card.ints) < 0:
+        raise card.fault("it has a negative count or option; make it positive")
+    if points(card) > MAX_POINTS:
+        raise card.fault(
+            f"it asks for {points(card):,} points, over the limit of {MAX_POINTS:,}; use fewer"
+        )
+    if card.name == "RP" and card.ints[3] // 100 % 10 > 5:
+        raise card.fault(f"the N digit of XNDA = {card.ints[3]} must be 0 to 5; try 1000")
+    if card.name == "RP" and card.ints[0] == 1 and card.floats[4] <= 0:
+        raise card.fault("the surface wave needs a distance; give metres in the ninth field")
+
+
+def check_size(structure: Structure, end: Card) -> None:
+    """Raise if there is too little to solve."""
+    if not structure.patches and len(structure.segments) < 2:
+        if not len(structure.segments):
+            raise end.fault("there are no wires above it; add a GW card with one or more segments")
+        raise NecfoldError(
+            f"{structure.describe(0)} is one segment alone, which PyNEC cannot solve; cut it"
+            " into three and feed the matching one"
+        )
+
+
+_CHECKS = {"EX": _source, "LD": _load, "TL": _network, "NT": _network, "GN": _ground}
+_CHECKS |= dict.fromkeys(("RP", "XQ", "NE", "NH"), _request)
