@@ -1,0 +1,1 @@
+"""Frozen values: the folded dipole, elements, the Yagi, the ground and the feed."""

@@ -1,0 +1,96 @@
+"""The balun and the line between the antenna and the radio."""
+
+import math
+import re
+from dataclasses import dataclass
+
+from necfold.antenna.value import Size, Value, read_length
+from necfold.errors import NecfoldError, choose, shown
+from necfold.theory import matching
+from necfold.units import METRES, C, Length, parse_number, parse_ohms, positive, within
+
+BALUNS = ("none", "ideal", "half-wave")
+_DB_PER_NEPER = 20 / math.log(10)
+
+
+@dataclass(frozen=True, init=False)
+class Feed(Value):
+    """A balun at the antenna, then `length` of line to a radio of `radio` ohms.
+
+    An "ideal" balun divides the impedance by `ratio`. A "half-wave" balun is a loop of the same
+    cable as the line, cut for the design frequency unless `balun_length` is given. `impedance`,
+    `velocity_factor` and `loss` describe the cable. `loss`, such as "6.5 dB/100 m", holds at
+    the design frequency and grows as its square root. Lengths are physical, even in "wl".
+    """
+
+    balun: str
+    ratio: float | None
+    balun_length: Length | None
+    length: Length | None
+    impedance: float
+    velocity_factor: float
+    loss: str | None
+    radio: float
+
+    def __init__(
+        self,
+        balun: str = "none",
+        ratio: float | None = None,
+        balun_length: Size | None = None,
+        length: Size | None = None,
+        impedance: float = 50.0,
+        velocity_factor: float = 0.66,
+        loss: str | None = None,
+        radio: float = 50.0,
+    ) -> None:
+        self._read("balun", balun, lambda value: choose(value, BALUNS))
+        self._read("ratio", ratio, positive(parse_number), optional=True)
+        self._read("balun_length", balun_length, read_length, optional=True)
+        self._read("length", length, read_length, optional=True)
+        self._read("impedance", impedance, positive(parse_ohms))
+        self._read("velocity_factor", velocity_factor, within(0.1, 1))
+        self._read("loss", loss, _checked_loss, optional=True)
+        self._read("radio", radio, positive(parse_ohms))
+        for key, needs in (("ratio", "ideal"), ("balun_length", "half-wave")):
+            if getattr(self, key) and self.balun != needs:
+                raise NecfoldError(f'{key}: it is for balun = "{needs}"; choose that, or remove it')
+
+    def transform(self, load: complex, frequency: float, design: float) -> tuple[complex, float]:
+        """The impedance at the radio, and the share of the power leaving it that reaches `load`."""
+        wavelength = C / design
+        nepers = _db_per_metre(self.loss) / _DB_PER_NEPER if self.loss else 0.0
+        gamma = complex(
+            nepers * math.sqrt(frequency / design),
+            2 * math.pi * frequency / (C * self.velocity_factor),
+        )
+        z, share = load, 1.0
+        if self.balun == "ideal":
+            z /= self.ratio or 4
+        elif self.balun == "half-wave":
+            loop = self.loop_length(wavelength)
+            z, share = matching.through_half_wave_balun(z, self.impedance, gamma * loop)
+        if self.length:
+            gamma_l = gamma * self.length.metres(wavelength)
+            if gamma_l.real > 25:
+                raise NecfoldError("feed.loss: the line loses over 200 dB; check loss and length")
+            z, passed = matching.through_line(z, self.impedance, gamma_l)
+            share *= passed
+        return complex(z), float(share)
+
+    def loop_length(self, wavelength: float) -> float:
+        """The half-wave balun's cable, in metres."""
+        if self.balun_length:
+            return self.balun_length.metres(wavelength)
+        return self.velocity_factor * wavelength / 2
+
+
+def _checked_loss(text: str) -> str:
+    _db_per_metre(text)
+    return text
+
+
+def _db_per_metre(text: object) -> float:
+    pattern = r"(.{1,30}?)\s*db\s*(?:/|per)\s*([1-9]\d{0,4})?\s*(m|ft)"
+    if not (match := re.fullmatch(pattern, str(text).strip().lower())):
+        raise NecfoldError(f'{shown(text)} is no loss per length; write "6.5 dB/100 m" (or ft)')
+    return within(0)(match[1]) / (int(match[2] or 1) * METRES[match[3]])

@@ -1,0 +1,1 @@
+"""The three models: from an antenna to a deck, and from the engine's answer to the terminals."""

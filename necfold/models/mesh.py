@@ -1,0 +1,65 @@
+"""Choosing segment counts."""
+
+import math
+from collections.abc import Sequence
+
+from necfold.antenna.layout import Rod
+from necfold.errors import NecfoldError
+from necfold.models.case import Case, Mesh
+from necfold.models.two_mode import modes_of
+from necfold.nec import rules
+from necfold.units import parse_count
+
+USUAL = 21  # for a half-wave element
+MAX_PER_ELEMENT = 501
+_PER_WAVELENGTH = 30
+
+
+def parse_segments(value: object) -> int:
+    count = parse_count(value)
+    if count % 2 == 0 or not 3 <= count <= MAX_PER_ELEMENT:
+        raise NecfoldError(
+            f"{count} cannot be used; give an odd number from 3 to {MAX_PER_ELEMENT}, so that the"
+            " feed is at the centre"
+        )
+    return count
+
+
+def straight_rods(case: Case) -> tuple[Rod, ...]:
+    """The straight elements in the deck, with the equivalent dipole first if there is one."""
+    if case.model == "wire":
+        return case.rods
+    return (modes_of(case.fold, case.model).dipole, *case.rods)
+
+
+def fold_side(case: Case) -> Rod:
+    """The thicker of the fold's two long wires."""
+    return Rod("driven", 0.0, case.fold.length, case.fold.thickest)
+
+
+def choose_mesh(cases: Sequence[Case], segments: int | None = None) -> Mesh:
+    """One mesh that suits all of `cases`, so that a curve through them has no steps."""
+    element = segments or _count([(c, rod) for c in cases for rod in straight_rods(c)], USUAL)
+    if cases[0].model != "wire":
+        return Mesh(element, element, 1)
+    # The corners of the real loop converge more slowly than a straight rod's tips.
+    side = segments or _count([(case, fold_side(case)) for case in cases], 2 * USUAL - 1)
+    end = min(
+        min(
+            round(side * case.fold.separation / case.fold.length),
+            int(case.fold.separation / (rules.SLENDERNESS_EXTENDED * case.fold.thickest)),
+        )
+        for case in cases
+    )
+    return Mesh(element, side, max(1, end))
+
+
+def _count(rods: Sequence[tuple[Case, Rod]], usual: int) -> int:
+    """`usual`, or more for a long rod, but never so many that segments are stubby or tiny."""
+    wanted, allowed = float(usual), float(MAX_PER_ELEMENT)
+    for case, rod in rods:
+        size = rod.length / case.wavelength
+        wanted = max(wanted, size * _PER_WAVELENGTH * usual / USUAL)
+        slender = rod.length / (rules.SLENDERNESS_EXTENDED * rod.radius)
+        allowed = min(allowed, slender, size / rules.SHORTEST)
+    return max(3, min(math.ceil(wanted) | 1, (int(allowed) - 1) | 1))

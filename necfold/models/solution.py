@@ -1,0 +1,162 @@
+"""A solved antenna, seen from its terminals."""
+
+import cmath
+import math
+from dataclasses import dataclass, field
+
+from necfold import theory
+from necfold.antenna.value import html_table
+from necfold.models import limits
+from necfold.models.case import Case
+from necfold.models.decks import build_cards, build_deck
+from necfold.models.response import Response, respond
+from necfold.models.two_mode import line_mode, modes_of
+from necfold.nec.deck import Deck
+from necfold.theory.matching import accepted_power
+from necfold.units import format_ohms
+
+_NONE = complex(math.nan, math.nan)
+
+
+@dataclass(frozen=True, repr=False)
+class Solution:
+    """One antenna at one frequency, in ohms, metres and hertz, with 1 V at its terminals.
+
+    The `wire` model has no modes, so its `z_a`, `z_t`, `a_e` and mode currents are NaN.
+    """
+
+    z_in: complex
+    z_a: complex  # the equivalent dipole's impedance
+    z_t: complex  # the line mode's impedance
+    z0: float
+    a_e: float
+    step_up: float  # (1 + α)², which is 4 for equal wires
+    gamma: complex
+    vswr: float
+    gain_dbi: float  # forwards; over ground, at `elevation_deg`
+    front_back_db: float
+    elevation_deg: float
+    efficiency: float  # radiated over accepted power, counting the conductors' loss alone
+    z_radio: complex  # through the feed; without one, the same as `z_in`
+    vswr_radio: float
+    realised_gain_dbi: float  # less the mismatch and the feed's loss
+    warnings: tuple[str, ...]
+    _case: Case = field(compare=False)
+
+    @property
+    def model(self) -> str:
+        return self._case.model
+
+    @property
+    def frequency(self) -> float:
+        return float(self._case.frequency)
+
+    @property
+    def reference(self) -> float:
+        return self._case.reference
+
+    @property
+    def y_in(self) -> complex:
+        return 1 / self.z_in if self.z_in else complex(math.inf)
+
+    @property
+    def z_half_wave(self) -> complex:
+        """The half-wave approximation to `z_in`: 4 Z_a, or `step_up` times Z_a."""
+        return self.step_up * self.z_a
+
+    @property
+    def i_t(self) -> complex:
+        """The line mode's current."""
+        return self._currents()[0]
+
+    @property
+    def i_a(self) -> complex:
+        """The antenna mode's current, on both wires together."""
+        return self._currents()[1]
+
+    @property
+    def deck(self) -> Deck:
+        """The deck that was solved. `str(deck)` is its text."""
+        return build_deck(self._case)
+
+    def _currents(self) -> tuple[complex, complex]:
+        if cmath.isnan(self.z_a):
+            return _NONE, _NONE
+        line, antenna = theory.mode_currents(self.z_a, self.z_t, math.sqrt(self.step_up) - 1)
+        return complex(line), complex(antenna)
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{name:<18}{value}" for name, value in summary(self))
+
+    def _repr_html_(self) -> str:
+        return html_table("Solution", [*summary(self)])
+
+
+def summary(solution: Solution) -> list[tuple[str, str]]:
+    """The headline figures as (name, text), then any warnings."""
+    case = solution._case
+    lobe = f" at {solution.elevation_deg:.1f}° elevation" if case.ground else ""
+    rows = [
+        ("Model", f"{case.model}, at {case.frequency / 1e6:.9g} MHz"),
+        ("Input impedance", f"{format_ohms(solution.z_in)} Ω"),
+        ("VSWR", f"{solution.vswr:.2f} on {case.reference:g} Ω"),
+        ("Gain", f"{solution.gain_dbi:.2f} dBi{lobe}"),
+        ("Realised gain", f"{solution.realised_gain_dbi:.2f} dBi"),
+    ]
+    if case.feed:
+        rows.insert(3, ("VSWR at the radio", f"{solution.vswr_radio:.2f} on {case.feed.radio:g} Ω"))
+    if case.rods:
+        rows.append(("Front to back", f"{solution.front_back_db:.1f} dB"))
+    if case.lossy:
+        rows.append(("Efficiency", f"{solution.efficiency:.1%}"))
+    return rows + [("Warning", each) for each in solution.warnings]
+
+
+def solve_case(case: Case) -> Solution:
+    limits.check_buildable(case)
+    return combine(case, respond(build_cards(case)))
+
+
+def combine(case: Case, response: Response) -> Solution:
+    """The terminals' view of what the engine gave for the case's deck."""
+    modes = modes_of(case.fold, case.model)
+    step_up = float(theory.step_up(modes.alpha))
+    warnings = [*limits.segment_warnings(case), *limits.range_warnings(case)]
+    z_in, z_a, z_t, a_e, share = response.z, _NONE, _NONE, math.nan, 1.0
+    if case.model != "wire":
+        z_a, z_t, a_e = response.z, line_mode(case), modes.dipole.radius
+        z_in = complex(theory.input_impedance(z_a, z_t, modes.alpha))
+        if case.lossy:  # the line mode takes power, and radiates none of it
+            share = (1 / z_a).real / step_up / (1 / z_in).real
+    if case.model == "textbook":
+        warnings += limits.ends_warning(case, z_a, z_in)
+    gain = response.gain_dbi + _decibels(share)
+    vswr = vswr_radio = float(theory.vswr(z_in, case.reference))
+    z_radio, radio, delivered = z_in, case.reference, 1.0
+    if case.feed:
+        z_radio, delivered = case.feed.transform(z_in, case.frequency, case.design_frequency)
+        radio = case.feed.radio
+        vswr_radio = float(theory.vswr(z_radio, radio))
+    return Solution(
+        z_in=z_in,
+        z_a=z_a,
+        z_t=z_t,
+        z0=modes.z0,
+        a_e=a_e,
+        step_up=step_up,
+        gamma=complex(theory.reflection(z_in, case.reference)),
+        vswr=vswr,
+        gain_dbi=gain,
+        front_back_db=response.gain_dbi - response.back_dbi,
+        elevation_deg=response.elevation_deg,
+        efficiency=response.efficiency * share,
+        z_radio=z_radio,
+        vswr_radio=vswr_radio,
+        realised_gain_dbi=gain + _decibels(delivered * accepted_power(z_radio, radio)),
+        warnings=tuple(warnings),
+        _case=case,
+    )
+
+
+def _decibels(ratio: float) -> float:
+    return 10 * math.log10(max(ratio, 1e-99))
