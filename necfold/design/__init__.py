@@ -1,0 +1,1 @@
+"""From a wish to a cut list: starting points, tuning, optimising and tolerances."""
