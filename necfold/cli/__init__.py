@@ -1,0 +1,74 @@
+"""The `necfold` command. Each command imports what it needs, so that `--help` is quick."""
+
+import io
+import logging
+import sys
+from collections.abc import Callable
+from typing import Annotated
+
+import typer
+
+from necfold.cli import designing, picturing, running, solving
+from necfold.cli.shared import say
+from necfold.errors import NecfoldError
+from necfold.version import __version__
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"necfold {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _necfold(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Folded dipoles and the Yagis they drive, solved with NEC-2.
+
+    To start: necfold init -o yagi.toml, then necfold run yagi.toml
+    """
+
+
+_COMMANDS: dict[str, Callable[..., None]] = {
+    "example": solving.example,
+    "dipole": solving.dipole,
+    "init": designing.init,
+    "run": running.run,
+    "deck": solving.deck,
+    "check": solving.check,
+    "import": designing.import_,
+    "tune": designing.tune,
+    "optimize": designing.optimize,
+    "tolerance": designing.tolerance,
+    "cutlist": designing.cutlist,
+    "plot": picturing.plot,
+    "report": picturing.report,
+}
+for _name, _command in _COMMANDS.items():
+    app.command(_name)(_command)
+
+
+def main() -> None:
+    """Exit with 0 if all was solved, 1 if a row failed or an aim was missed, 2 if nothing ran."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    handler = logging.StreamHandler()
+    handler.setFormatter(logging.Formatter("note: %(message)s"))
+    logging.getLogger("necfold").handlers = [handler]
+    try:
+        app(prog_name="necfold")
+    except NecfoldError as error:
+        say(f"error: {error}")
+        sys.exit(2)

@@ -1,0 +1,59 @@
+"""Options and habits that the commands share."""
+
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from necfold.errors import NecfoldError, shown
+
+StudyPath = Annotated[str, Argument(metavar="STUDY", help="A study file (.toml).")]
+AnyPath = Annotated[str, Argument(metavar="INPUT", help="A study file (.toml) or a NEC deck.")]
+Model = Annotated[
+    str | None,
+    Option(
+        "--model", metavar="MODEL", help="textbook, corrected or wire, in place of the study's."
+    ),
+]
+Values = Annotated[
+    list[str] | None,
+    Option("--set", metavar="NAME=VALUE", help="Set a deck's SY symbol or a study's key."),
+]
+Jobs = Annotated[
+    int | None, Option("--jobs", "-j", metavar="N", help="How many cores to use. [default: all]")
+]
+Timeout = Annotated[float, Option(metavar="SECONDS", help="The time limit for each deck.")]
+Seed = Annotated[int, Option(metavar="N", help="The seed of the random numbers.")]
+Measured = Annotated[
+    str | None, Option(metavar="FILE.s1p", help="A measurement for the VSWR and Smith plots.")
+]
+
+TIMEOUT = 600.0
+
+
+def output_option(description: str, metavar: str = "FILE") -> object:
+    return Option("--output", "-o", metavar=metavar, help=description)
+
+
+def say(message: str) -> None:
+    """Tell the user something that is not a result."""
+    print(message, file=sys.stderr)
+
+
+def assignments(option: str, texts: list[str] | None) -> dict[str, str]:
+    pairs = {}
+    for text in texts or ():
+        name, _, value = map(str.strip, text.partition("="))
+        if not name or not value:
+            raise NecfoldError(f"{option}: {shown(text)} is incomplete; write NAME=VALUE")
+        pairs[name] = value
+    return pairs
+
+
+def spare_inputs(output: str | None, inputs: Iterable[str | None]) -> None:
+    """Refuse an output that would replace an input."""
+    for each in inputs:
+        if output and each and Path(each).resolve() == Path(output).resolve():
+            raise NecfoldError(f"{output}: this is an input; give the output another name")

@@ -1,0 +1,1 @@
+"""Results for people and for other tools: tables, Touchstone, plots and the report."""

@@ -1,0 +1,136 @@
+"""Result tables in files: CSV, JSON, Parquet and Touchstone."""
+
+import io
+import json
+import math
+import os
+import re
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from necfold.errors import NecfoldError, located, shown
+from necfold.files import PathLike, check_writable, read_text, replacing, write_text
+from necfold.output.touchstone import touchstone_text
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+READABLE = (".csv", ".json", ".parquet")
+MAX_TABLE_BYTES = 1_000_000_000
+
+# A spreadsheet would run a cell that starts like a formula; an apostrophe makes it text.
+_FORMULA = re.compile(r"'*(?:\s*[=+\-@＝＋－＠]|[\t\r\n])")  # noqa: RUF001
+_TEXT_COLUMNS = ("source", "model", "method", "status", "warnings", "error")
+
+
+def check_table_path(path: PathLike, suffixes: tuple[str, ...] = (*READABLE, ".s1p")) -> None:
+    """Refuse an output that could not be written, before anything is solved."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in suffixes:
+        raise NecfoldError(f"{path}: its suffix names no format here; use {', '.join(suffixes)}")
+    _check_parquet(path)
+    check_writable(path)
+
+
+def write_table(table: "pd.DataFrame", path: PathLike) -> None:
+    """Write a table as .csv, .json, .parquet or .s1p, replacing any old file atomically."""
+    check_table_path(path)
+    suffix = Path(path).suffix.lower()
+    if suffix == ".s1p":
+        with located(os.fspath(path)):
+            text = touchstone_text(table)
+        write_text(path, text)
+        return
+    with replacing(path) as draft:
+        if suffix == ".parquet":
+            table.to_parquet(draft, index=False)
+            return
+        with draft.open("w", encoding="utf-8", errors="replace", newline="") as file:
+            (write_csv if suffix == ".csv" else write_json)(table, file)
+
+
+def write_csv(table: "pd.DataFrame", file: Any) -> None:
+    safe = table.rename(columns=_defused)
+    for name in safe.select_dtypes(exclude="number"):
+        safe[name] = safe[name].map(_defused)
+    safe.to_csv(file, index=False, lineterminator="\n")
+
+
+def write_json(table: "pd.DataFrame", file: Any) -> None:
+    """A list of records, one on each line, with null for a number that is missing."""
+    names, joint = list(table.columns), "\n"
+    file.write("[")
+    for row in table.itertuples(index=False):
+        cells = [None if isinstance(x, float) and not math.isfinite(x) else x for x in row]
+        file.write(joint + json.dumps(dict(zip(names, cells, strict=True))))
+        joint = ",\n"
+    file.write("\n]\n")
+
+
+def read_table(path: PathLike) -> "pd.DataFrame":
+    """Read a table that `write_table` wrote, even if a spreadsheet has saved it since."""
+    import pandas as pd
+
+    _check_parquet(path)
+    suffix = Path(path).suffix.lower()
+    with located(os.fspath(path)):
+        text = "" if suffix == ".parquet" else read_text(path, MAX_TABLE_BYTES)
+        try:
+            if suffix == ".parquet":
+                table = pd.read_parquet(path)
+            else:
+                table = pd.DataFrame(json.loads(text)) if suffix == ".json" else _read_csv(text)
+        except (ValueError, TypeError, OSError, RecursionError) as error:
+            raise NecfoldError(f"it is not a table ({error}); write it with necfold run") from None
+        for name in table:
+            if name in _TEXT_COLUMNS:
+                table[name] = table[name].fillna("")
+            elif name not in ("element", "field", "dimension"):
+                numbers = pd.to_numeric(table[name], errors="coerce")
+                for row in table.index[numbers.isna() & table[name].notna()][:1]:
+                    raise NecfoldError(
+                        f"row {row + 1}, {name}: {shown(table[name][row])} is not a number; mend"
+                        " it, or write the table again with necfold run"
+                    )
+                table[name] = numbers
+    return table
+
+
+def _read_csv(text: str) -> "pd.DataFrame":
+    import pandas as pd
+
+    text = re.sub(r"\A\s*(sep=.\n)?", "", text)
+    delimiter = max(",;\t|", key=text.partition("\n")[0].count)
+    comma = delimiter != "," and re.search(
+        rf"(?m)(^|[{delimiter}])-?\d+,\d+([{delimiter}]|$)", text
+    )
+    table = pd.read_csv(
+        io.StringIO(text),
+        sep=delimiter,
+        decimal="," if comma else ".",
+        float_precision="round_trip",
+        skipinitialspace=True,
+        keep_default_na=False,
+        na_values=[""],
+        index_col=False,
+        dtype=dict.fromkeys(_TEXT_COLUMNS, str),
+    )
+    table = table.rename(columns=str.strip).dropna(how="all").reset_index(drop=True)
+    table = table.drop(columns=[name for name in table if name.startswith("Unnamed: ")])
+    for name in table.select_dtypes(exclude="number"):
+        table[name] = table[name].map(_restored)
+    return table
+
+
+def _defused(cell: object) -> object:
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def _restored(cell: object) -> object:
+    return cell[1:] if isinstance(cell, str) and cell[:1] == "'" and _FORMULA.match(cell) else cell
+
+
+def _check_parquet(path: PathLike) -> None:
+    if Path(path).suffix.lower() == ".parquet" and not find_spec("pyarrow"):
+        raise NecfoldError(f"{path}: Parquet needs pyarrow; pip install pyarrow, or use .csv")

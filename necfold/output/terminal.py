@@ -1,0 +1,176 @@
+"""Text for a person at 80 columns."""
+
+import cmath
+import math
+import re
+import textwrap
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from necfold.models.solution import Solution
+from necfold.study.running import swept_columns
+from necfold.study.sweeping import BETWEEN_WARNINGS
+from necfold.units import format_ohms
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+WIDTH = 80
+MOST_ROWS = 200
+
+_MOST_MESSAGES = 20
+_RESULTS = {  # column: its heading and format
+    "vswr": ("VSWR", ".3f"),
+    "vswr_radio": ("radio VSWR", ".3f"),
+    "gain_dbi": ("gain dBi", "z.2f"),
+    "gain_max_dbi": ("max dBi", "z.2f"),
+    "front_back_db": ("F/B dB", "z.1f"),
+    "bandwidth_mhz": ("band MHz", ".3g"),
+}
+
+
+def wrapped(text: str, indent: str = "  ") -> str:
+    """Each line of `text` folded to the width."""
+    return "\n".join(
+        textwrap.fill(line, WIDTH, subsequent_indent=indent) if len(line) > WIDTH else line
+        for line in text.split("\n")
+    )
+
+
+def aligned(columns: Mapping[str, Sequence[str]], left: int = 0, repeat: int = 1) -> str:
+    """Columns under their headings. The first `left` align left.
+
+    Headings fold at their spaces, dots and underscores if they must. Columns that still do not
+    fit go in a further block, with the first `repeat` again.
+    """
+    for pattern in (None, r"[ ]|(?<=\d\.)|(?<=[a-z]\.)(?!\d)|_"):
+        heads = [re.split(pattern, name) if pattern else [name] for name in columns]
+        depth = max(map(len, heads))
+        stacks = [
+            [""] * (depth - len(head)) + head + list(cells)
+            for head, cells in zip(heads, columns.values(), strict=True)
+        ]
+        widths = [max(map(len, stack)) for stack in stacks]
+        if sum(widths) + 2 * len(widths) - 2 <= WIDTH:
+            break
+    padded = [
+        [cell.ljust(width) if index < left else cell.rjust(width) for cell in stack]
+        for index, (stack, width) in enumerate(zip(stacks, widths, strict=True))
+    ]
+    blocks: list[list[list[str]]] = [[]]
+    for stack in padded:
+        if blocks[-1] and sum(len(each[0]) + 2 for each in blocks[-1]) + len(stack[0]) > WIDTH:
+            blocks.append(padded[:repeat])
+        blocks[-1].append(stack)
+    lines = [("  ".join(row).rstrip() for row in zip(*block, strict=True)) for block in blocks]
+    return "\n\n".join("\n".join(filter(None, block)) for block in lines)
+
+
+def plain_text(table: "pd.DataFrame") -> str:
+    """Every column of a table."""
+    return _shortened(table, lambda part: aligned({n: _cells(part[n], ".6g") for n in part}, 1))
+
+
+def results_text(table: "pd.DataFrame") -> str:
+    """The columns of a run's table that a person wants, under a heading for each source."""
+    blocks = []
+    for source, rows in table.groupby("source", sort=False, dropna=False):
+        facts = [f"{rows['model'].iloc[0]} model"] if _is_one(rows, "model") else []
+        if _is_one(rows, "frequency_mhz"):
+            facts.append(f"{rows['frequency_mhz'].iloc[0]:.9g} MHz")
+        if _is_one(rows, "reference_ohm"):
+            facts.append(f"VSWR on {rows['reference_ohm'].iloc[0]:g} ohm")
+        if (rows["status"] == "failed").all():
+            blocks.append(wrapped(f"{source}: failed"))
+        else:
+            heading = wrapped(": ".join(filter(None, [str(source), ", ".join(facts)])))
+            blocks.append(f"{heading}\n{_shortened(rows, _result_block)}")
+    return "\n\n".join(blocks)
+
+
+def messages(table: "pd.DataFrame") -> Iterator[str]:
+    """A line for each kind of warning and error in a table, with how many rows have it."""
+    for column, word in (("warnings", "warning"), ("error", "error")):
+        kinds: dict[tuple[str, str], tuple[str, int]] = {}
+        for (source, cell), count in table.groupby(["source", column], sort=False).size().items():
+            for text in filter(None, cell.split(BETWEEN_WARNINGS)):
+                kind = (source, re.sub(r"(?<!line )(?<![\d.])-?\d[\d.e+-]*", "", text))
+                first, seen = kinds.get(kind, (text, 0))
+                kinds[kind] = first, seen + count
+        for (source, _), (text, count) in list(kinds.items())[:_MOST_MESSAGES]:
+            place = f"{source}: " if source and word == "warning" else ""
+            yield f"{word}: {place}{text}" + f" (and likewise in {count - 1:,} more rows)" * (
+                count > 1
+            )
+        if len(kinds) > _MOST_MESSAGES:
+            more = len(kinds) - _MOST_MESSAGES
+            yield f"{word}: {more} more are in the table's {column} column; save it with -o FILE"
+
+
+def working_text(solutions: Mapping[str, Solution]) -> str:
+    """Each step from the sizes to the match, with a column for each model."""
+    steps = {name: _steps(each) for name, each in solutions.items()}
+    names = list(next(iter(steps.values())))
+    return aligned({"": names} | {name: list(each.values()) for name, each in steps.items()}, 1)
+
+
+def _steps(s: Solution) -> dict[str, str]:
+    return {
+        "Z0, twin line (ohm)": f"{s.z0:.1f}",
+        "Z_t, line mode (ohm)": "open" if abs(s.z_t) > 1e9 else format_ohms(s.z_t),
+        "a_e (mm)": "-" if math.isnan(s.a_e) else f"{s.a_e * 1e3:.4g}",
+        "Z_a, from NEC (ohm)": format_ohms(s.z_a),
+        "Step-up ratio": f"{s.step_up:.3f}",
+        "Step-up x Z_a (ohm)": format_ohms(s.z_half_wave),
+        "I_t for 1 V (mA)": format_ohms(s.i_t * 1e3, 3),
+        "I_a for 1 V (mA)": format_ohms(s.i_a * 1e3, 3),
+        "Y_in (mS)": format_ohms(s.y_in * 1e3, 3),
+        "Z_in (ohm)": format_ohms(s.z_in),
+        f"Gamma on {s.reference:g} ohm": (
+            f"{abs(s.gamma):.3f} at {math.degrees(cmath.phase(s.gamma)):.0f} deg"
+        ),
+        "VSWR": f"{s.vswr:.3f}" if s.vswr < 1e4 else f"{s.vswr:.2g}",
+        "Gain (dBi)": f"{s.gain_dbi:.2f}",
+        "Efficiency": f"{s.efficiency:.1%}",
+    }
+
+
+def _is_one(rows: "pd.DataFrame", column: str) -> bool:
+    return column in rows and rows[column].nunique(dropna=False) == 1 and rows[column].notna().all()
+
+
+def _shortened(table: "pd.DataFrame", render: Any) -> str:
+    hidden = len(table) - MOST_ROWS
+    more = f"\n... and {hidden:,} more rows; write them all with -o FILE.csv" if hidden > 0 else ""
+    return f"{render(table.head(MOST_ROWS))}{more}"
+
+
+def _cells(column: "pd.Series", spec: str) -> list[str]:
+    return [
+        x if isinstance(x, str) else "-" if math.isnan(x) else format(x, spec if x < 1e6 else ".3g")
+        for x in column
+    ]
+
+
+def _result_block(rows: "pd.DataFrame") -> str:
+    rows = rows.dropna(axis="columns", how="all")
+    keys = [name for name in swept_columns(rows) if name != "frequency_mhz"]
+    keys += [
+        n for n in ("run", "frequency_mhz", "tag", "segment") if n in rows and rows[n].nunique() > 1
+    ]
+    tuned = [name for name in rows if name.startswith("tuned_length")]
+    columns = {n.replace("frequency_mhz", "MHz"): _cells(rows[n], ".7g") for n in keys}
+    columns |= {name: _cells(rows[name], ".5g") for name in tuned}
+    impedances = rows.reindex(columns=["zin_re", "zin_im", "status"]).itertuples(index=False)
+    columns["Z_in ohm"] = [
+        "failed"
+        if status == "failed"
+        else "no feed"
+        if math.isnan(r)
+        else format_ohms(complex(r, x))
+        for r, x, status in impedances
+    ]
+    for name, (heading, spec) in _RESULTS.items():
+        if name in rows and (name != "front_back_db" or rows[name].abs().max() > 0.05):
+            columns[heading] = _cells(rows[name], spec)
+    return aligned(columns, repeat=min(len(keys), 3))
