@@ -101,7 +101,7 @@ def fit(table: pd.DataFrame) -> tuple[np.ndarray, pd.Series]:
     modes = [modes_of(case_of(row, "textbook").fold, "textbook") for row in rows]
     z0, alpha = np.array([(each.z0, each.alpha) for each in modes]).T
     length, s, d1, d2 = table.iloc[:, 1:5].to_numpy().T
-    terms = end_terms(length, s, d1 / 2, d2 / 2)
+    terms = np.column_stack(np.broadcast_arrays(*end_terms(length, s, d1 / 2, d2 / 2)))
     truth = (table.zin_re + 1j * table.zin_im).to_numpy()
 
     def z_in(constants: np.ndarray) -> np.ndarray:

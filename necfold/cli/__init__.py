@@ -1,5 +1,6 @@
 """The `necfold` command. Each command imports what it needs, so that `--help` is quick."""
 
+import gc
 import io
 import logging
 import sys
@@ -61,6 +62,7 @@ for _name, _command in _COMMANDS.items():
 
 def main() -> None:
     """Exit with 0 if all was solved, 1 if a row failed or an aim was missed, 2 if nothing ran."""
+    gc.set_threshold(50_000)  # importing pandas and scipy makes many objects and no garbage
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")

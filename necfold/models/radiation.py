@@ -46,7 +46,7 @@ def pattern_columns(solution: Solution, cut: str, step: float | None) -> engine.
     theta, phi = columns["theta_deg"], columns["phi_deg"]
     if cut == "sphere":
         return columns
-    angle = np.round(phi if cut == "azimuth" else 90 - theta, 6)
+    angle = (phi if cut == "azimuth" else 90 - theta).round(6)
     theta = (theta + 180) % 360 - 180
     columns |= {"theta_deg": np.abs(theta), "phi_deg": (phi + 180 * (theta < 0)) % 360}
     lobe = solution.elevation_deg if cut == "elevation" else 0.0

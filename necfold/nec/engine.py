@@ -217,7 +217,7 @@ def _grid(request: Card) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """An RP card's two coordinates at each of its points, the first running fastest."""
     first = request.floats[0] + request.floats[2] * np.arange(request.ints[1] or 1)
     second = request.floats[1] + request.floats[3] * np.arange(request.ints[2] or 1)
-    return np.tile(first, len(second)), np.repeat(second, len(first))
+    return first[None].repeat(len(second), 0).ravel(), second.repeat(len(first))
 
 
 def _pattern(result: Any, request: Card, over_ground: bool, detail: bool) -> Columns:

@@ -1,12 +1,17 @@
 """Solving half of a symmetric array, on a perfect ground plane that stands for the other half."""
 
+import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 from necfold.nec.deck import Card, card
 from necfold.units import C
 
-# The half's feed gap has a slightly different capacitance, which matters at high impedances.
+# The half's feed gap has a slightly different capacitance, which matters at high impedances,
+# and a gain near a null is too sensitive to be taken from the half.
 MOST_OHMS = 150.0
+LEAST_GAIN_DBI = 0.0
+_LEAST_GAP = 2  # between neighbours, in segments: closer ones need their segments aligned
 _FEWEST_SEGMENTS = 15
 _LONGEST = 0.6  # wavelengths
 
@@ -23,13 +28,15 @@ def halved(cards: Sequence[Card]) -> list[Card] | None:
     wavelength = C / 1e6 / next(each.floats[0] for each in rest if each.name == "FR")
     if any(each.name in ("GM", "GN") for each in rest):
         return None
+    places = sorted(wire.floats[0] for wire in wires)
+    gap = min((b - a for a, b in pairwise(places)), default=math.inf)
     half = []
     for wire in wires:
         (tag, count), (x, start, z, x2, tip, z2, radius) = wire.ints, wire.floats
         step = 2 * tip / count
         if (x2, z, z2, start) != (x, 0, 0, -tip) or count < _FEWEST_SEGMENTS:
             return None
-        if step < 2 * radius or 2 * tip > _LONGEST * wavelength:
+        if not 2 * radius <= step <= gap / _LEAST_GAP or 2 * tip > _LONGEST * wavelength:
             return None
         inner = 2 if wire is wires[0] else int(0.3 * count)  # whole segments beside the centre one
         pieces = 2 * inner + 1 if wire is wires[0] else round(0.8 * (inner + 0.5))

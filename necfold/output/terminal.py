@@ -43,7 +43,7 @@ def aligned(columns: Mapping[str, Sequence[str]], left: int = 0, repeat: int = 1
     Headings fold at their spaces, dots and underscores if they must. Columns that still do not
     fit go in a further block, with the first `repeat` again.
     """
-    for pattern in (None, r"[ ]|(?<=\d\.)|(?<=[a-z]\.)(?!\d)|_"):
+    for pattern in (None, r"[ ]|(?<=\d\.)|(?<=[a-z]\.)(?!\d)|(?<!Z)_"):
         heads = [re.split(pattern, name) if pattern else [name] for name in columns]
         depth = max(map(len, heads))
         stacks = [

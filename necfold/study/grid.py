@@ -8,6 +8,7 @@ from typing import Any
 
 from necfold.errors import NecfoldError, located
 from necfold.models.case import Case, Mesh
+from necfold.models.limits import check_buildable
 from necfold.models.mesh import choose_mesh
 from necfold.study.study import Study, build_case, design_frequency
 from necfold.units import Length, parse_frequency, positive
@@ -27,7 +28,7 @@ class Grid:
         self.axes = [axis.values for axis in study.sweep.values()]
         self.size = math.prod(map(len, self.axes))
         self.mesh: Mesh | None = None
-        self._last: tuple[dict[str, Any], Study] = ({}, study)
+        self._last: tuple[dict[str, Any], Case] | None = None
         self._check_keys_matter()
         cases = self._probe()
         if "segments" not in self.keys:
@@ -43,9 +44,13 @@ class Grid:
         if "frequency" in values:
             with located("frequency"):
                 frequency = positive(parse_frequency)(values.pop("frequency"))
-        if values != self._last[0]:
-            self._last = values, self.study.with_values(values)
-        return build_case(self._last[1], frequency, self.mesh)
+        if frequency and self.mesh and self._last and self._last[0] == values:
+            case = self._last[1]._replace(frequency=float(frequency))  # the same metal
+            check_buildable(case)
+            return case
+        case = build_case(self.study.with_values(values), frequency, self.mesh)
+        self._last = (values, case) if self.mesh else None
+        return case
 
     def columns(self) -> list[str]:
         """Each swept key with its unit."""

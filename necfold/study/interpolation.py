@@ -96,7 +96,8 @@ def _fit(x: Floats, solved: dict[int, Response]) -> Floats:
     resistance, reactance, gain, back, efficiency, elevation = samples.T
 
     def rational(values: NDArray[np.inexact]) -> NDArray[np.inexact]:
-        return np.asarray(AAA(x[known], values, rtol=1e-5, max_terms=(len(known) + 1) // 2)(x))
+        terms = (len(known) + 1) // 2
+        return np.asarray(AAA(x[known], values, rtol=1e-5, max_terms=terms, clean_up=False)(x))
 
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")  # a fit that has not converged fails the check instead

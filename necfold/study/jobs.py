@@ -82,8 +82,8 @@ class Solve:
     def run(self) -> tuple[float, ...]:
         if self.fast and (cards := symmetry.halved(self.cards)):
             half = respond(cards)
-            if abs(2 * half.z) <= symmetry.MOST_OHMS:
-                gains = half.gain_dbi - _HALF_DB, half.back_dbi - _HALF_DB
+            gains = half.gain_dbi - _HALF_DB, half.back_dbi - _HALF_DB
+            if abs(2 * half.z) <= symmetry.MOST_OHMS and gains[0] >= symmetry.LEAST_GAIN_DBI:
                 return *Response(2 * half.resistance, 2 * half.reactance, *gains, *half[4:]), True
         return *respond(self.cards), False
 

@@ -147,6 +147,8 @@ class Study(Value):
             if fields := shared | changes.get(part, {}):
                 with located(part, "."):
                     parts[part] = replace(value, **fields)
+        if not changes:
+            return study
         directors = [value for part, value in parts.items() if part.startswith("directors")]
         object.__setattr__(
             study, "antenna", Yagi(parts["driven"], parts.get("reflector"), directors)

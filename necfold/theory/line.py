@@ -17,8 +17,8 @@ def bipolar_coordinates(
 
     ξ is the potential of the wire over the neutral plane, in units of charge / 2πε.
     """
-    s, a1 = np.asarray(separation), np.asarray(radius)
-    a2 = a1 if other_radius is None else np.asarray(other_radius)
+    s, a1 = np.float64(separation), np.float64(radius)
+    a2 = a1 if other_radius is None else np.float64(other_radius)
     if ((a1 <= 0) | (a2 <= 0) | (s <= a1 + a2)).any():
         raise NecfoldError("the radii must be positive and the separation more than their sum")
     shift = (a1 * a1 - a2 * a2) / s

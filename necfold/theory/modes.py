@@ -41,6 +41,8 @@ def mode_currents(
 
 def _reciprocal(z: Values, scale: Values = 1.0) -> Values:
     """scale/z, taking 0 to ∞ and ∞ to 0 where complex division would give NaN."""
+    if isinstance(z, complex) and 0 < abs(z) < np.inf:  # a sweep comes here for every row
+        return scale / z
     z = np.asarray(z, dtype=complex)
     short, open_ = z == 0, np.isinf(z)
     if not (short | open_).any():

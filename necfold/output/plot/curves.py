@@ -174,7 +174,7 @@ def _abscissa(table: pd.DataFrame, key: str | None, needed: str) -> str:
     swept = varying(table)
     if key or not swept or "frequency_mhz" in swept:
         return column_for(table, key or "frequency_mhz")
-    return max(swept, key=lambda name: table[name].nunique())
+    return str(table[swept].nunique().idxmax())
 
 
 def _curves(table: pd.DataFrame, x: str) -> Iterator[tuple[pd.DataFrame, dict[str, Any]]]:
