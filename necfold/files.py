@@ -18,7 +18,7 @@ _MARKS = (  # UTF-32 first: its little-endian mark starts with UTF-16's
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LOOKALIKES = {0xA0: " ", 0x2009: " ", 0x202F: " ", 0x2212: "-", 0xFEFF: None, 0x200B: None}
+_LOOKALIKES = {0: " ", 0xA0: " ", 0x2009: " ", 0x202F: " ", 0x2212: "-", 0xFEFF: None, 0x200B: None}
 
 
 def read_text(path: PathLike, limit: int = MAX_INPUT_BYTES) -> str:
@@ -33,7 +33,7 @@ def read_text(path: PathLike, limit: int = MAX_INPUT_BYTES) -> str:
     if len(data) > limit:
         raise NecfoldError(f"the file is over the limit of {limit / 1e6:g} MB; split it")
     text = _decode(data).partition("\x1a")[0].rstrip("\0")
-    if "\0" in text:
+    if text.count("\0") > len(text) / 20:  # a few are only padding
         raise NecfoldError("this is not a text file; save it as plain text (UTF-8)")
     for line_end in ("\r\r\n", "\r\n", "\r"):
         text = text.replace(line_end, "\n")

@@ -12,6 +12,7 @@ import necfold as nf
 from necfold.cli import shared
 from necfold.cli.shared import Jobs, Model, Timeout, Values, assignments, output_option, say
 from necfold.errors import NecfoldError, choose, located, shown
+from necfold.study.workers import TIMEOUT
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -47,7 +48,7 @@ def run(
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Solve on the Dask cluster at this address.")
     ] = None,
-    timeout: Timeout = shared.TIMEOUT,
+    timeout: Timeout = TIMEOUT,
 ) -> None:
     """Run studies and decks into a table.
 

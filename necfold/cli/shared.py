@@ -30,8 +30,6 @@ Measured = Annotated[
     str | None, Option(metavar="FILE.s1p", help="A measurement for the VSWR and Smith plots.")
 ]
 
-TIMEOUT = 600.0
-
 
 def output_option(description: str, metavar: str = "FILE") -> object:
     return Option("--output", "-o", metavar=metavar, help=description)

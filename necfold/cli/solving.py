@@ -10,6 +10,7 @@ from necfold.cli import shared
 from necfold.cli.shared import AnyPath, Model, Timeout, Values, assignments, output_option, say
 from necfold.errors import NecfoldError
 from necfold.files import write_text
+from necfold.study.workers import TIMEOUT
 
 
 def example() -> None:
@@ -129,7 +130,7 @@ def _write_sweep(study: "nf.Study", folder: Path, stem: str) -> None:
 
 
 def check(
-    source: AnyPath, model: Model = None, values: Values = None, timeout: Timeout = shared.TIMEOUT
+    source: AnyPath, model: Model = None, values: Values = None, timeout: Timeout = TIMEOUT
 ) -> None:
     """Say how far a study's or a deck's result can be trusted.
 

@@ -16,7 +16,8 @@ CAVEAT = (
     "These lengths are for elements clear of a metal boom. Elements that touch one or pass"
     " through it need a boom correction, which is not included. Positions are to each element's"
     " axis. The fold's length and width are outside sizes; its wire length is along the axis,"
-    " with square corners and no feed gap."
+    " with square corners and no feed gap. If you bend its ends half round, make its length"
+    " greater by 0.3 of the separation."
 )
 
 

@@ -15,6 +15,7 @@ from necfold.study.foreign import open_deck
 from necfold.units import C
 
 _PARALLEL = 0.9998  # the cosine of about a degree
+_ROUNDING = 0.72  # the share of the wire saved by round ends that the fold loses in length
 _ALIGNED = 0.01  # wavelengths by which an element may lie off the boom
 
 
@@ -127,8 +128,9 @@ def _fold(part: _Part, structure: Structure, parallel: Any, fed: int, boom: Floa
         raise _no_yagi(f"the driven element, {part.name}, is neither straight nor a narrow fold")
     radii = (_radius(structure, long[side], part.name) for side in (~far, far))
     flat = bool(abs(offsets[distances.argmax()] @ boom) > 0.7 * separation)
-    # Round ends become square ones with the same length of wire.
-    return Fold(perimeter / 2 - separation, separation, next(radii), next(radii), flat=flat)
+    # Round ends become square ones. In NEC-2 those act as if a little longer than the same wire.
+    length = part.length - _ROUNDING * (part.length + separation - perimeter / 2)
+    return Fold(length, separation, next(radii), next(radii), flat=flat)
 
 
 def _conductivity(run: Run, structure: Structure, notes: list[str]) -> dict[str, Any]:

@@ -3,7 +3,8 @@
 import csv
 import io
 import re
-from itertools import accumulate
+import unicodedata
+from itertools import accumulate, zip_longest
 from typing import NamedTuple
 
 from necfold.antenna.layout import Fold, Rod
@@ -95,8 +96,13 @@ def _split(text: str) -> tuple[dict[str, _Column], list[tuple[int, list[str]]]]:
         for index, (number, cells) in enumerate(lines[:_MOST_ROWS]):
             with located(f"line {number}"):
                 columns = _columns(cells)
-            if columns:
-                return columns, _element_rows(lines[index + 1 :], cells)
+            if not columns:
+                continue
+            below = lines[index + 1][1] if lines[index + 1 :] else []
+            if any(map(_UNIT.search, below)) and not re.search(r"\d", "".join(below)):
+                joined = map(" ".join, zip_longest(cells, below, fillvalue=""))  # a row of units
+                return _columns(list(joined)), _element_rows(lines[index + 2 :], cells)
+            return columns, _element_rows(lines[index + 1 :], cells)
     raise NecfoldError(
         "no row has the headings position (or spacing) and length; head the table like this:"
         " element, position (mm), length (mm), diameter (mm)"
@@ -106,7 +112,7 @@ def _split(text: str) -> tuple[dict[str, _Column], list[tuple[int, list[str]]]]:
 def _columns(cells: list[str]) -> dict[str, _Column]:
     found: list[tuple[str, _Column]] = []
     for place, cell in enumerate(cells):
-        heading = cell.lower().replace("_", " ")
+        heading = unicodedata.normalize("NFKC", cell).lower().replace("_", " ")
         kind = next((kind for pattern, kind in _HEADINGS if re.search(pattern, heading)), None)
         if kind:
             unit = _UNIT.search(heading)

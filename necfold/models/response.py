@@ -37,11 +37,11 @@ def respond(cards: Sequence[Card]) -> Response:
     if len(forward) > 1:  # of lobes that are equal, as over perfect ground, take the lowest
         falling = np.append(forward[1:] <= forward[:-1], True)
         lobe = int(np.argmax(falling & (forward >= forward.max() - _EQUAL_LOBES_DB)))
-    if z.real <= 0 or not forward[lobe] > engine.NULL_DB:
-        raise NecfoldError(
-            f"NEC-2 breaks down here (a feed resistance of {z.real:.3g} ohm); check the sizes"
-            " against the frequency, and the segments"
-        )
     efficiency = 10 ** ((forward[lobe] - output.patterns[-1]["gain_dbi"][lobe]) / 10)
+    if z.real <= 0 or not forward[lobe] > engine.NULL_DB or not efficiency < 1.0001:
+        raise NecfoldError(
+            "NEC-2 breaks down here, and gives out more power than it takes in; check the sizes"
+            " against the frequency, and try another model or segment count"
+        )
     values = (forward[lobe], back[lobe], efficiency, 90 - power["theta_deg"][lobe])
     return Response(z.real, z.imag, *map(float, values))

@@ -41,6 +41,8 @@ def loaded_segments(card: Card, structure: Structure) -> Ints:
     _, tag, first, last = card.ints
     start = segment_index(card, tag, first or 1, structure)
     found = structure.tagged(tag)
+    if not first and last and not tag:
+        raise card.fault("its range starts at segment 0; start at 1, or give 0 0 for every segment")
     if not first:
         return found
     if last and last < first:

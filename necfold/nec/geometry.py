@@ -293,7 +293,7 @@ def _straight(card: Card, steps: Floats) -> Floats:
 def _arc(card: Card, steps: Floats) -> Floats:
     radius, start, stop, _ = card.floats
     if not 0 < abs(stop - start) <= 360.00001 or radius == 0:
-        raise card.fault("an arc needs a radius, and angles over 0 and at most 360 degrees apart")
+        raise card.fault("the arc is empty or overlaps; give a radius, and up to 360 degrees")
     angles = np.radians(start + steps * (stop - start))
     return np.stack([radius * np.cos(angles), 0 * angles, radius * np.sin(angles)], axis=1)
 

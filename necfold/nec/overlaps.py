@@ -71,6 +71,10 @@ def repair_overlaps(structure: Structure, attached: Collection[int], grounded: b
             or _recut(repair, inner, outer, pinned)
         ):
             names = repair.structure.describe(inner), repair.structure.describe(outer)
+            if len(set(repair.structure.segments["wire"][[inner, outer]])) == 1:
+                raise NecfoldError(
+                    f"{names[0]} runs into itself; check its radius, which is in metres"
+                )
             raise NecfoldError(
                 f"{names[0]} runs inside {names[1]}, which NEC-2 cannot model; move them more"
                 " than a radius apart, remove one, or use fewer segments where they meet"
@@ -182,6 +186,8 @@ def _recut(repair: Repair, inner: int, outer: int, pinned: Ints) -> bool:
             continue
         most = int(structure.lengths[mine].sum() * 1.5 / segments["radius"][mine].max())
         fewer = min(fewer, max(most - (fewer - most) % 2, 2 - fewer % 2))
+        if fewer < 3 and np.count_nonzero(structure.parts == structure.parts[index]) == len(mine):
+            continue  # a wire on its own that is thicker than it is long
         points = np.vstack([segments["ends"][mine, 0], segments["ends"][mine[-1], 1]])
         at = np.linspace(0, len(mine), fewer + 1)
         points = np.stack([np.interp(at, np.arange(len(points)), x) for x in points.T], axis=1)

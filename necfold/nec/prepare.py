@@ -120,6 +120,7 @@ def _prepare_structure(cards: list[Card], prepared: Prepared) -> list[Card]:
     if repair.notes or structure.needs_flattening:
         cards = flatten(geometry, control, structure, repair)
         structure, runs = repair.structure, plan_runs(cards)
+        checks.check_size(structure, geometry[-1])
         for run in runs:
             checks.check_run(run, structure)
     prepared.runs += [(run, structure, each) for run, each in zip(runs, slips, strict=True)]

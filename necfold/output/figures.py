@@ -154,6 +154,11 @@ def _chart(
             plot.gain(table, x, column, ax=next(panels))
         plot.vswr(table, x, measured=network, ax=next(panels))
         plot.impedance(table, x, ax=next(panels))
+        if len(figure.axes[-1].lines) > 3:  # several curves: one legend serves every panel
+            handles = figure.axes[-2].get_legend_handles_labels()
+            figure.legend(*handles, loc="outside lower center", ncols=3, frameon=False)
+            for legend in filter(None, (ax.get_legend() for ax in figure.axes)):
+                legend.remove()
         return figure
     figure = blank(6, 6) if kind == "smith" else blank(7, 4.5)
     options: dict[str, Any] = {"gain": {"y": value}, "heatmap": {"value": value}, "impedance": {}}

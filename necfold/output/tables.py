@@ -5,6 +5,7 @@ import json
 import math
 import os
 import re
+from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -21,6 +22,7 @@ MAX_TABLE_BYTES = 1_000_000_000
 
 # A spreadsheet would run a cell that starts like a formula; an apostrophe makes it text.
 _FORMULA = re.compile(r"'*(?:\s*[=+\-@＝＋－＠]|[\t\r\n])")  # noqa: RUF001
+_RESULT = re.compile(r"_(re|im|mhz|ohm|dbi|db|deg|m)$|^vswr")
 _TEXT_COLUMNS = ("source", "model", "method", "status", "warnings", "error")
 
 
@@ -83,44 +85,66 @@ def read_table(path: PathLike) -> "pd.DataFrame":
                 table = pd.DataFrame(json.loads(text)) if suffix == ".json" else _read_csv(text)
         except (ValueError, TypeError, OSError, RecursionError) as error:
             raise NecfoldError(f"it is not a table ({error}); write it with necfold run") from None
-        for name in table:
-            if name in _TEXT_COLUMNS:
-                table[name] = table[name].fillna("")
-            elif name not in ("element", "field", "dimension"):
-                numbers = pd.to_numeric(table[name], errors="coerce")
-                for row in table.index[numbers.isna() & table[name].notna()][:1]:
-                    raise NecfoldError(
-                        f"row {row + 1}, {name}: {shown(table[name][row])} is not a number; mend"
-                        " it, or write the table again with necfold run"
-                    )
-                table[name] = numbers
+        return _checked(table)
+
+
+def _checked(table: "pd.DataFrame") -> "pd.DataFrame":
+    """The table with its numbers as numbers, if editing has left it fit to plot."""
+    import pandas as pd
+
+    again = "mend it, or write the table again with necfold run"
+    for name in table:
+        if name in _TEXT_COLUMNS:
+            table[name] = ["" if pd.isna(each) else str(each) for each in table[name]]
+            continue
+        numbers = pd.to_numeric(table[name], errors="coerce")
+        if numbers.notna().any() or table[name].isna().all() or _RESULT.search(str(name)):
+            for row in table.index[numbers.isna() & table[name].notna()][:1]:
+                cell = shown(table[name][row])
+                raise NecfoldError(f"row {row + 1}, {name}: {cell} is not a number; {again}")
+            table[name] = numbers
+    if "status" in table:
+        for row in table.index[~table["status"].isin(["ok", "failed"])][:1]:
+            raise NecfoldError(f"row {row + 1}: its status is neither ok nor failed; {again}")
+        order = [name for name in table if name in ("source", "frequency_mhz", "zin_re", "status")]
+        if order != [n for n in ("source", "frequency_mhz", "zin_re", "status") if n in order]:
+            raise NecfoldError(f"its columns have been moved, which hides what was swept; {again}")
     return table
 
 
 def _read_csv(text: str) -> "pd.DataFrame":
     import pandas as pd
 
-    text = re.sub(r"\A\s*(sep=.\n)?", "", text)
-    delimiter = max(",;\t|", key=text.partition("\n")[0].count)
-    comma = delimiter != "," and re.search(
-        rf"(?m)(^|[{delimiter}])-?\d+,\d+([{delimiter}]|$)", text
-    )
+    heading = re.search(r"(?im)^.*\b(frequency_mhz|gain_dbi|status|element)\b.*$", text)
+    text = text[heading.start() if heading else 0 :]  # past any title
+    first = text.partition("\n")[0]
+    delimiter = max(",;\t|", key=first.count)
+    cell = rf"(?m)(^|[{delimiter}])-?\d+,\d+([{delimiter}]|$)"
     table = pd.read_csv(
-        io.StringIO(text),
+        io.StringIO((first.lower() if first.isupper() else first) + text[len(first) :]),
         sep=delimiter,
-        decimal="," if comma else ".",
-        float_precision="round_trip",
         skipinitialspace=True,
         keep_default_na=False,
         na_values=[""],
         index_col=False,
-        dtype=dict.fromkeys(_TEXT_COLUMNS, str),
+        dtype=object,
     )
     table = table.rename(columns=str.strip).dropna(how="all").reset_index(drop=True)
     table = table.drop(columns=[name for name in table if name.startswith("Unnamed: ")])
-    for name in table.select_dtypes(exclude="number"):
-        table[name] = table[name].map(_restored)
+    comma = delimiter != "," and bool(re.search(cell, text))
+    for name in table:
+        cells = table[name].map(_restored)
+        table[name] = cells if name in _TEXT_COLUMNS else [_number(each, comma) for each in cells]
     return table
+
+
+def _number(cell: Any, comma: bool) -> object:
+    """The cell as a number to the last digit, or as it is if it is none."""
+    if isinstance(cell, str):
+        for kind in (int, float):
+            with suppress(ValueError):
+                return kind(cell.replace(",", ".") if comma else cell)
+    return cell
 
 
 def _defused(cell: object) -> object:
@@ -128,7 +152,9 @@ def _defused(cell: object) -> object:
 
 
 def _restored(cell: object) -> object:
-    return cell[1:] if isinstance(cell, str) and cell[:1] == "'" and _FORMULA.match(cell) else cell
+    if not isinstance(cell, str):
+        return cell
+    return cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell.strip()
 
 
 def _check_parquet(path: PathLike) -> None:

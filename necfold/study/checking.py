@@ -21,10 +21,9 @@ from necfold.nec.geometry import Structure, expand
 from necfold.nec.runs import Run, plan_runs
 from necfold.study.foreign import is_deck, open_deck
 from necfold.study.reading import StudyLike
-from necfold.study.runner import TIMEOUT
 from necfold.study.running import varied
 from necfold.study.study import build_case
-from necfold.study.workers import call_apart
+from necfold.study.workers import TIMEOUT, call_apart
 from necfold.units import format_ohms
 
 # Each pair is (the most that passes, the most that is only a caution).

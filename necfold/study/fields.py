@@ -13,9 +13,8 @@ from necfold.models.solution import Solution
 from necfold.nec import engine
 from necfold.study.foreign import is_deck, open_deck
 from necfold.study.reading import StudyLike
-from necfold.study.runner import TIMEOUT
 from necfold.study.running import solve, varied
-from necfold.study.workers import call_apart
+from necfold.study.workers import TIMEOUT, call_apart
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -37,7 +37,7 @@ class ResumeFile:
             if "locked" in str(error):
                 raise NecfoldError(f"{path}: another run is using it; let that one end") from None
             _log.warning("%s: the resume file is damaged (%s); rebuilding it", path, error)
-            self.delete()
+            self._delete()
             count = self._open()
         if count:
             _log.warning("%s: resuming, with %s solves already done", path, f"{count:,}")
@@ -63,10 +63,14 @@ class ResumeFile:
             ) from None
 
     def close(self) -> None:
-        self._database.close()
+        """Close the file, or delete it if it holds nothing."""
+        if self._database.execute("SELECT 1 FROM solves LIMIT 1").fetchone():
+            self._database.close()
+        else:
+            self._delete()
 
-    def delete(self) -> None:
-        self.close()
+    def _delete(self) -> None:
+        self._database.close()
         self._path.unlink(missing_ok=True)
         self._path.with_name(self._path.name + "-journal").unlink(missing_ok=True)
 

@@ -13,10 +13,8 @@ from necfold.files import PathLike
 from necfold.study.jobs import Failure, Job, key_of, run_jobs
 from necfold.study.progress import progress_bar
 from necfold.study.resume import ResumeFile
-from necfold.study.workers import Pool, WorkerLost, call_apart, core_count
+from necfold.study.workers import TIMEOUT, Pool, WorkerLost, call_apart, core_count
 from necfold.units import parse_count, parse_number, positive
-
-TIMEOUT = 600.0  # seconds for one foreign deck
 
 _CHUNK_SECONDS = 0.1
 _CHUNK_ITEMS = 500
@@ -61,9 +59,7 @@ class Runner:
         return self
 
     def __exit__(self, *_: object) -> None:
-        for chunk in self._pending:
-            if chunk.future:
-                chunk.future.cancel()
+        self._abandon()
         if self._pool:
             self._pool.close()
         if self._store:
@@ -73,6 +69,7 @@ class Runner:
         self, items: Iterable[tuple[T, Job | None]], total: int, unit: str = "points"
     ) -> Iterator[tuple[T, Any]]:
         """For each (anything, job) in order, (that thing, the job's result or a `Failure`)."""
+        self._abandon()
         results: dict[bytes, Any] = {}
         pending, left = self._pending, total
         with progress_bar(total, unit, self._progress) as bar:
@@ -88,6 +85,12 @@ class Runner:
                         bar.update(self._collect(results))
                     for thing, key in pending.popleft().items:
                         yield thing, results[key] if key else None
+
+    def _abandon(self) -> None:
+        """Drop what is left of a `map` that was not read to its end."""
+        while self._pending:
+            if future := self._pending.pop().future:
+                future.cancel()
 
     def _chunks(
         self, items: Iterable[tuple[Any, Job | None]], results: dict[bytes, Any]

@@ -11,9 +11,10 @@ from necfold.files import PathLike
 from necfold.models.solution import Solution, solve_case
 from necfold.study.foreign import deck_tables, failed_row, is_deck
 from necfold.study.reading import StudyLike, as_study
-from necfold.study.runner import TIMEOUT, Runner
+from necfold.study.runner import Runner
 from necfold.study.study import Study, build_case
 from necfold.study.sweeping import study_table
+from necfold.study.workers import TIMEOUT
 from necfold.units import parse_ohms, positive
 
 if TYPE_CHECKING:

@@ -16,6 +16,8 @@ from typing import Any
 
 from necfold.errors import NecfoldError
 
+TIMEOUT = 600.0  # the usual seconds for one foreign deck
+
 _START = "import signal as s; s.signal(s.SIGINT, s.SIG_IGN); import {0} as w; w.serve()"
 
 

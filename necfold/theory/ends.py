@@ -26,7 +26,7 @@ def end_terms(length: Values, separation: Values, radius: Values, other_radius: 
     fitted range, so the terms are bounded.
     """
     u = _held(np.divide(other_radius, radius), RATIO)
-    thickest = 1 / _held(separation / np.maximum(radius, other_radius), SLENDERNESS)
+    thickest = 1 / _held(np.divide(separation, np.maximum(radius, other_radius)), SLENDERNESS)
     fed, other = bipolar_coordinates(1, thickest / np.maximum(u, 1), thickest * np.minimum(u, 1))
     span, log_u = _held(np.divide(separation, length), SPAN), np.log(u)
     return 1.0, (fed + other) / 2, 1 / span, log_u, log_u**2

@@ -69,5 +69,5 @@ def line_mode_impedance(
     which scales both Z0 and k by √(1 + series / j k Z0).
     """
     k = 2 * np.pi * np.sqrt(permittivity) / np.asarray(wavelength)
-    lossy = np.sqrt(1 + np.asarray(series) / (1j * k * z0))
-    return 1j * lossy * z0 * np.tan(k * lossy * length / 2)
+    lossy = np.sqrt(1 + np.asarray(series) / np.multiply(1j * k, z0))
+    return np.multiply(1j * lossy, z0) * np.tan(np.multiply(k * lossy, length) / 2)

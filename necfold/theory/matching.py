@@ -22,7 +22,7 @@ def vswr(z: Values, reference: Values) -> Values:
     """
     spread = np.abs(np.add(z, reference)) + np.abs(np.subtract(z, reference))
     with np.errstate(divide="ignore", over="ignore"):
-        return spread**2 / (4 * np.abs(np.real(z)) * reference)
+        return spread**2 / np.multiply(4 * np.abs(np.real(z)), reference)
 
 
 def accepted_power(z: Values, reference: Values) -> Values:

@@ -16,7 +16,7 @@ def step_up(alpha: Values = 1.0) -> Values:
 
 def half_wave_impedance(z_a: Values, alpha: Values = 1.0) -> Values:
     """Z_in ≈ 4 Z_a, or (1 + α)² Z_a. It is exact at l = λ/2, where the line mode is open."""
-    return step_up(alpha) * np.asarray(z_a)
+    return np.multiply(step_up(alpha), z_a)
 
 
 def input_admittance(z_a: Values, z_t: Values, alpha: Values = 1.0) -> Values:
@@ -36,7 +36,9 @@ def mode_currents(
 
     The terminal current is I_t + I_a/(1 + α).
     """
-    return _reciprocal(z_t, np.divide(voltage, 2)), _reciprocal(z_a, voltage / np.add(1, alpha))
+    return _reciprocal(z_t, np.divide(voltage, 2)), _reciprocal(
+        z_a, np.divide(voltage, np.add(1, alpha))
+    )
 
 
 def _reciprocal(z: Values, scale: Values = 1.0) -> Values:

@@ -29,13 +29,14 @@ def impedance(table: pd.DataFrame, x: str | None = None, *, ax: Axes | None = No
     x = _abscissa(table, x, "zin_re")
     ax = axes(ax)
     for rows, style in _curves(table, x):
-        name = style.pop("label")
-        for column, part, dashes in (("zin_re", "R", "-"), ("zin_im", "X", "--")):
-            text = None if name is None else ", ".join(filter(None, [part, name]))
-            ax.plot(rows[x], rows[column], linestyle=dashes, label=text, **style)
-            style["markerfacecolor"] = "white"
+        ax.plot(rows[x], rows["zin_re"], **style)
+        style |= {"label": None, "linestyle": "--", "markerfacecolor": "white"}
+        ax.plot(rows[x], rows["zin_im"], **style)
+    if len(ax.lines) == 2:
+        for line, name in zip(ax.lines, ("resistance", "reactance"), strict=True):
+            line.set_label(name)
     ax.axhline(0, color=GREY, linewidth=0.8)
-    return _finish(ax, table, x, "Input impedance (Ω)")
+    return _finish(ax, table, x, "Input R, solid, and X, dashed (Ω)")
 
 
 def vswr(
