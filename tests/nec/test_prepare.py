@@ -1,0 +1,128 @@
+"""Decks that would crash, hang or fool the engine."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import necfold as nf
+from tests.helpers import DATA, DIPOLE_DECK, DIPOLE_Z, solve_text
+
+
+def awkward(name):
+    return (DATA / "awkward" / f"{name}.nec").read_text()
+
+
+def test_every_awkward_deck_gives_a_finite_result_or_a_named_cause():
+    table = nf.run(DATA / "awkward", timeout=60)
+    assert table.source.nunique() == len(list((DATA / "awkward").glob("*.nec")))
+    failed, solved = table[table.status == "failed"], table[table.status == "ok"]
+    assert failed.error.str.contains(r"\.nec: .*line \d+.*; \w").all()
+    solved = solved[~solved.warnings.str.contains("no feed impedance")]
+    assert np.isfinite(solved[["zin_re", "zin_im", "vswr"]]).all(axis=None)
+    assert solved.gain_max_dbi.max() < 20
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("ex_missing", "nothing excites"),
+        ("ex_same_segment", "line 6, EX: line 5 feeds"),
+        ("ex_type_6", "EX 6"),
+        ("fr_through_zero", "FR: it reaches 0 MHz"),
+        ("gh_zero_spacing", "turn spacing"),
+        ("gn_2_blank", "needs its permittivity"),
+        ("ground_wire_below_ge0", "below the ground"),
+        ("ground_wire_in_plane_ge0", "lies in the ground"),
+        ("gw_negative_segments", "-3 segments"),
+        ("gw_too_many_segments", "limit of 11,000"),
+        ("ld_segment_too_high", "tag 1 has no segment 30"),
+        ("ld_type_7", "LD 7"),
+        ("tl_absolute_too_high", "no segment 500"),
+        ("tl_zero_impedance", "0 ohm"),
+        ("wire_after_ge", "line 5, GW: it comes after"),
+        ("wires_overlap_collinear", r"wire 2 \(line 4\) runs inside wire 1 \(line 3\)"),
+        ("wires_parallel_inside", "runs inside"),
+        ("wires_sharp_vee", "runs inside"),
+    ],
+)
+def test_named_causes(name, cause):
+    with pytest.raises(nf.NecfoldError, match=cause):
+        solve_text(awkward(name))
+
+
+@pytest.mark.parametrize(
+    ("name", "warning", "z", "tolerance"),  # each z is nec2c's, for the deck or for what it means
+    [
+        ("ex_asymmetry_flag", "", DIPOLE_Z, 1e-3),
+        ("no_execute", "", DIPOLE_Z, 1e-3),
+        ("no_ge", "no GE card", DIPOLE_Z, 1e-3),
+        ("ge_twice", "second GE", DIPOLE_Z, 1e-3),
+        ("fr_after_rp", "applied to the last run", DIPOLE_Z, 1e-3),
+        ("fr_missing", "299.8 MHz", 1153.1 - 802.97j, 1e-3),
+        ("ld_clear_after_load", "replaces the LD card on line 5", DIPOLE_Z, 1e-3),
+        ("ex5_free_end", "free end", 389.7 - 43134j, 1e-3),
+        ("ex_zero_volts", "0 V into 1 V", 89.8 - 9.9282j, 1e-3),
+        ("gn_zero_conductivity", "", 83.151 + 3.8632j, 1e-3),
+        ("ground_flag_no_gn", "free space", 71.1 - 6.6392j, 1e-3),
+        ("ground_flag_no_gn_touching", "free space", 16.438 - 1037j, 1e-3),
+        ("gw_millimetres", "millimetres", 1010.8 + 515.09j, 0.06),
+        ("wires_small_gap", "does not join", 291.23 + 55.008j, 1e-3),
+        ("wires_cross_turnstile", "moved 2.02 mm", DIPOLE_Z, 1e-3),
+        ("wires_boom_through_elements", "wire 4 (line 6) meets", 35.73 - 1.8933j, 1e-3),
+        ("wires_tee_mid_segment", "does not join", 72.584 + 7.0998j, 1e-3),
+        ("wires_duplicate", "dropped", DIPOLE_Z, 1e-3),
+        ("thick_short_segments", "cut into 67", 70.145 - 11.27j, 0.03),
+        ("folded_fine_ends", "cut into", 291.71 + 25.523j, 0.03),
+    ],
+)
+def test_doubtful_decks_are_solved_with_a_warning(name, warning, z, tolerance):
+    found, warnings = solve_text(awkward(name))
+    assert found == approx(z, rel=tolerance)
+    assert warning in warnings if warning else not warnings
+
+
+def test_slips_in_units_and_segments():
+    assert "in Hz" in solve_text(awkward("fr_in_hertz"))[1]
+    coarse = DIPOLE_DECK.replace("GW 1 21", "GW 1 3").replace("1 11", "1 2")
+    assert "too long" in solve_text(coarse)[1]
+
+
+def test_xnec2cs_order_solves_once_with_every_card():
+    late = DIPOLE_DECK.replace(
+        "FR 0 1 0 0 146 0\nXQ", "RP 0 1 1\nKH 0 0 0 0 1\nNE 0 0 0 0\nFR 0 1 0 0 146"
+    )
+    assert solve_text(late)[0] == approx(DIPOLE_Z, rel=1e-3)
+
+
+def test_cards_follow_their_segments_through_a_repair():
+    second = "GW 2 21 -0.4 -0.52 0 -0.4 0.52 0 0.002\n"
+    cards = "GE 0\nLD 4 0 {0} {0} 50 80\nLD 5 0 0 0 1e5\nTL 1 11 2 11 300\n"
+    clean = DIPOLE_DECK.replace("GE 0\n", second + cards.format(27))
+    repeat = "GW 7 21 0 -0.49 0 0 0.49 0 0.002\n"
+    doubled = DIPOLE_DECK.replace("GE 0\n", repeat + second + cards.format(48))
+    assert solve_text(doubled)[0] == approx(solve_text(clean)[0])
+
+
+def test_loads_under_symmetry_are_warned_of():
+    assert "first one's loads" in solve_text((DATA / "cards" / "ld_symmetric.nec").read_text())[1]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("GE 0", "GE 0\nLD 0 0 0 100000", "starts at segment 0"),
+        ("0.002", "2", "runs into itself; check its radius"),
+        ("GE 0", "GE 0 -1", "NEC-5"),
+        ("EX 0 1 11", "EX 4 1 11", "NEC-5"),
+        ("EX 0 1 11", "EX 0 1 -11", "NEC-5"),
+        ("GE 0", "GM 1 999999999 0 0 0 1\nGE 0", "line 4, GM: .* over the limit"),
+        ("GE 0", "GM 1 99 0 0 0 1\nGR 1 99\nGE 0", "line 5, GR: .* over the limit"),
+        ("FR 0 1", "FR 0 999999", "limit"),
+        ("XQ", "RP 0 99999 99999", "limit"),
+        ("XQ", "NE 0 999 999 999", "limit"),
+        ("FR 0 1 0 0 146 0\nXQ", "FR 0 9999 0 0 146 .001\nRP 0 999 999", "in all, over the limit"),
+    ],
+)
+def test_fuzzed_faults_other_dialects_and_limits(old, new, cause):
+    with pytest.raises(nf.NecfoldError, match=cause):
+        solve_text(DIPOLE_DECK.replace(old, new))

@@ -1,0 +1,94 @@
+import numpy as np
+import pytest
+from pytest import approx
+
+import necfold as nf
+from necfold.study import jobs
+from tests.helpers import FOLD, YAGI, complex_column, span
+
+
+def test_a_grid_has_every_combination_with_the_last_key_fastest():
+    over = {"reflector.spacing": span("0.1 wl", "0.3 wl", 3), "frequency": ["144 MHz", "148 MHz"]}
+    table = nf.sweep(YAGI, over=over)
+    assert list(table.columns[:17]) == [
+        *("source", "reflector.spacing_wl", "frequency_mhz", "model", "za_re", "za_im", "zt_re"),
+        *("zt_im", "zin_re", "zin_im", "z0_ohm", "ae_m", "gamma_mag", "gamma_deg", "vswr"),
+        *("gain_dbi", "front_back_db"),
+    ]
+    assert list(table.columns[-3:]) == ["status", "warnings", "error"]
+    assert list(table["reflector.spacing_wl"]) == [0.1, 0.1, 0.2, 0.2, 0.3, 0.3]
+    assert list(table.frequency_mhz) == [144, 148] * 3
+
+
+def test_the_metal_keeps_its_size_along_a_frequency_sweep():
+    row = nf.sweep(FOLD, "100 MHz", {"frequency": ["110 MHz"]})
+    longer = nf.FoldedDipole("0.495 wl", "0.006743 wl", "0.0011 wl")
+    assert complex_column(row)[0] == approx(nf.solve(longer).z_in, rel=1e-5)
+
+
+def test_every_director_at_once_and_mixed_units():
+    two = YAGI.replace(antenna=nf.Yagi(FOLD, None, [nf.Element("0.43 wl", "0.1 wl")] * 2))
+    table = nf.sweep(two, over={"directors.spacing": ["300 mm", "0.4 m"]})
+    assert list(table["directors.spacing_mm"]) == approx([300, 400])
+    each = two.with_values({"directors.1.spacing": "0.4 m", "directors.2.spacing": "0.4 m"})
+    assert complex_column(table)[1] == approx(nf.solve(each).z_in)
+
+
+def test_a_point_that_cannot_be_built_is_a_failed_row():
+    table = nf.sweep(YAGI, over={"driven.separation": ["-1 mm", "5 mm", "40 mm"]})
+    assert list(table.status) == ["failed", "failed", "ok"]
+    assert "touch" in table.error[1]
+    assert table.zin_re.isna().tolist() == [True, True, False]
+
+
+def test_the_segment_count_stays_fixed_along_a_sweep():
+    table = nf.sweep(FOLD, over={"driven.length": span("0.45 wl", "1.4 wl", 5)})
+    assert complex_column(table, "za")[0] == approx(nf.solve(FOLD, segments=43).z_a)
+    assert not table.warnings.str.contains("segments").any()
+
+
+def test_points_that_share_a_deck_share_a_solve(monkeypatch):
+    calls, respond = [], jobs.respond
+    monkeypatch.setattr(jobs, "respond", lambda cards: calls.append(1) or respond(cards))
+    over = {"reference": span(50, 600, 300), "driven.permittivity": [1, 1.2, 1.5]}
+    table = nf.sweep(YAGI, over=over)
+    assert len(calls) == 1
+    assert table.vswr.nunique() == 900
+
+
+def test_height_can_be_swept():
+    table = nf.sweep(
+        FOLD, over={"ground.height": ["0.5 wl", "1 wl"]}, ground=nf.Ground("perfect", "1 wl")
+    )
+    assert list(table.elevation_deg) == approx([30, 14.5], abs=0.3)
+
+
+def test_retuning_makes_every_point_resonant():
+    table = nf.sweep(YAGI, over={"directors.1.spacing": ["0.1 wl", "0.25 wl"]}, retune=True)
+    values = {"directors.1.spacing": "0.25 wl", "driven.length": f"{table.tuned_length_wl[1]} wl"}
+    assert abs(nf.solve(YAGI.with_values(values)).z_in.imag) < 0.05
+    assert table.zin_im.abs().max() < 0.05
+
+
+def test_the_band_edges_are_at_the_limit():
+    row = nf.run(YAGI.replace(bandwidth_vswr=2, reference=170)).iloc[0]
+    edges = {"frequency": [f"{row.band_low_mhz} MHz", f"{row.band_high_mhz} MHz"]}
+    assert list(nf.sweep(YAGI, over=edges, reference=170).vswr) == approx([2, 2], abs=1e-3)
+    assert row.bandwidth_mhz == approx(row.band_high_mhz - row.band_low_mhz)
+    assert nf.run(YAGI.replace(bandwidth_vswr=2, reference=20)).bandwidth_mhz[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("over", "message"),
+    [
+        ({}, "empty"),
+        ({"frequency": span("1 MHz", "2 MHz", 0)}, "empty"),
+        ({"frequency": span("1 MHz", "2 MHz", 10**12)}, "limit of 1,000,000"),
+        ({"reference": range(1, 2000), "driven.permittivity": range(1, 2000)}, "limit"),
+        ({"driven.length": np.array([0.4, 0.5])}, "no unit"),
+        ({"diameter": ["0.001 wl"]}, "every element has its own"),
+    ],
+)
+def test_bad_sweeps(over, message):
+    with pytest.raises(nf.NecfoldError, match=message):
+        nf.sweep(FOLD, "146 MHz", over)
