@@ -9,8 +9,8 @@ from necfold.antenna.layout import Fold, Rod
 from necfold.design.drafting import Found
 from necfold.errors import NecfoldError
 from necfold.nec.checks import loaded_segments, ports
-from necfold.nec.geometry import Floats, Ints, Structure
 from necfold.nec.runs import Run
+from necfold.nec.structure import Floats, Ints, Structure
 from necfold.study.foreign import open_deck
 from necfold.units import C
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from necfold.nec.checks import loaded_segments, ports
 from necfold.nec.deck import Card, card
-from necfold.nec.geometry import Structure
 from necfold.nec.overlaps import Repair
 from necfold.nec.reader import DIGITS
 from necfold.nec.runs import cancels
+from necfold.nec.structure import Structure
 
 _PER_METRE = (2, 3, 5)  # LD types
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from necfold.errors import NecfoldError
-from necfold.nec.geometry import Floats, Ints, Structure
+from necfold.nec.structure import Floats, Ints, Structure
 
 _MAX_CHANGES = 400
 _CLEARANCE = 1.01  # in radii

@@ -8,7 +8,7 @@ from necfold.errors import NecfoldError
 from necfold.nec import checks, rules
 from necfold.nec.deck import COLUMNS, GEOMETRY, Card, Deck, card
 from necfold.nec.flatten import flatten
-from necfold.nec.geometry import CONTACT, Structure, expand
+from necfold.nec.geometry import expand
 from necfold.nec.overlaps import repair_overlaps
 from necfold.nec.patches import unchained
 from necfold.nec.runs import (
@@ -20,6 +20,7 @@ from necfold.nec.runs import (
     cancels,
     plan_runs,
 )
+from necfold.nec.structure import CONTACT, Structure
 
 MAX_DECK_POINTS = 200_000_000  # field points, over all runs and frequencies
 

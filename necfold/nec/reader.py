@@ -114,6 +114,7 @@ class _Reader:
 
     def _define(self, text: str) -> None:
         symbols = self.result.symbols
+        text = re.sub(rf"(?<=[\w.)])[\s;]+(?={NAME}\s*=)", ",", text)  # spaces part symbols too
         for part in filter(str.strip, split_outside_brackets(text, ",")):
             if not (match := _ASSIGNMENT.fullmatch(part)):
                 raise NecfoldError(
@@ -142,7 +143,7 @@ class _Reader:
         size = shape.ints + shape.floats
         values: list[float] = []
         for index, each in enumerate(fields[:size]):
-            if index >= shape.required and self._is_prose(each):
+            if index >= shape.required and self._is_prose(name, each):
                 self._warn(line, name, f"{shown(' '.join(fields[index:]))} was read as a comment")
                 return values
             value = evaluate(each, symbols) if each else 0.0
@@ -165,12 +166,12 @@ class _Reader:
             self._warn(line, name, f"it has more fields than NEC-2 reads; check {shown(spare[0])}")
         return values
 
-    def _is_prose(self, word: str) -> bool:
+    def _is_prose(self, name: str, word: str) -> bool:
         """Whether an optional field is the start of an unmarked comment."""
         match = re.fullmatch(r"\(?([^\W\d_]{2,})[\w.:) ]*", word)
         return bool(
             match
-            and not self.has_symbols
+            and (not self.has_symbols or (name == "GE" and word.lower() not in self.result.symbols))
             and match[1].lower() not in ("nan", "inf", "infinity", "awg", *CONSTANTS)
         )
 

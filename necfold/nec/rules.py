@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from necfold.nec.checks import loaded_segments, ports
-from necfold.nec.geometry import CONTACT, Structure
 from necfold.nec.runs import VOLTAGE_SOURCES, Run
+from necfold.nec.structure import CONTACT, Structure
 from necfold.units import C
 
 LONGEST = 0.1  # a segment's length, in wavelengths

@@ -65,7 +65,10 @@ def plan_runs(cards: Sequence[Card], warnings: list[str] | None = None) -> list[
                 frequencies, waiting, changed = frequencies[-1:], [], False
                 unused.clear()
         elif each.name == "FR":
+            if warnings is not None and "FR" in unused:
+                warnings.append(each.note("it replaces the FR card above; add XQ to use both"))
             frequencies, changed = _frequencies(each), True
+            unused.add("FR")
         elif each.name != "CP":
             earlier = state.pop(group, [])
             adds = group == previous and group in _CUMULATIVE and not cancels(each)

@@ -17,8 +17,9 @@ from necfold.models.mesh import choose_mesh
 from necfold.models.solution import Solution, solve_case
 from necfold.nec import engine, rules, variations
 from necfold.nec.deck import GEOMETRY, Deck
-from necfold.nec.geometry import Structure, expand
+from necfold.nec.geometry import expand
 from necfold.nec.runs import Run, plan_runs
+from necfold.nec.structure import Structure
 from necfold.study.foreign import is_deck, open_deck
 from necfold.study.reading import StudyLike
 from necfold.study.running import varied

@@ -82,6 +82,7 @@ def test_doubtful_decks_are_solved_with_a_warning(name, warning, z, tolerance):
 
 
 def test_slips_in_units_and_segments():
+    assert "replaces the FR card" in solve_text((DATA / "cards" / "fr_twice.nec").read_text())[1]
     assert "in Hz" in solve_text(awkward("fr_in_hertz"))[1]
     coarse = DIPOLE_DECK.replace("GW 1 21", "GW 1 3").replace("1 11", "1 2")
     assert "too long" in solve_text(coarse)[1]

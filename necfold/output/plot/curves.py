@@ -211,7 +211,7 @@ def _reference(table: pd.DataFrame) -> float:
 
 
 def _where(table: pd.DataFrame) -> str:
-    one = port(table)[1].nunique() == 1
+    one = bool(port(table)[1].nunique() == 1)
     return " at the radio" * ("radio_ohm" in table) + f" on {_reference(table):g} Ω" * one
 
 
