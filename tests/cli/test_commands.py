@@ -22,7 +22,8 @@ def test_the_example_has_three_computed_columns(necfold):
 
 def test_dipole_shows_the_models_side_by_side(necfold):
     ran = necfold(
-        "dipole --length 0.46wl --separation 40mm --diameter 6mm --other-diameter 9mm --frequency 146mhz"
+        "dipole --length 0.46wl --separation 40mm --diameter 6mm --other-diameter 9mm"
+        " --frequency 146mhz"
     )
     assert ran.out.splitlines()[2].split() == ["textbook", "corrected", "wire"]
     assert max(map(len, ran.out.splitlines())) <= 80
