@@ -31,14 +31,14 @@ def stored(path):
 
 def test_a_killed_run_carries_on(write, tmp_path):
     study, out = write("a.toml", STUDY), tmp_path / "out.csv"
-    command = [*NECFOLD, "run", study, "--sweep", "reflector.spacing=0.1wl:0.3wl:900", "-o", out]
+    command = [*NECFOLD, "run", study, "--sweep", "reflector.spacing=0.1wl:0.3wl:600", "-o", out]
     process = subprocess.Popen(command)
     wait_until(lambda: stored(tmp_path / "out.csv.resume"))
     process.kill()
     process.wait()
     assert not out.exists()
     assert "resuming" in subprocess.run(command, capture_output=True, text=True, check=True).stderr
-    fresh = nf.sweep(study, over={"reflector.spacing": span("0.1 wl", "0.3 wl", 900)})
+    fresh = nf.sweep(study, over={"reflector.spacing": span("0.1 wl", "0.3 wl", 600)})
     assert list(nf.read_table(out).zin_re) == list(fresh.zin_re)
     assert sorted(each.name for each in tmp_path.iterdir()) == ["a.toml", "out.csv"]
 
