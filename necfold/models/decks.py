@@ -11,6 +11,7 @@ from necfold.nec.deck import Card, Deck, card
 from necfold.theory.loss import wire_impedance
 from necfold.units import format_ohms
 
+NOT_Z_IN = "impedance at the source is Z_a, NOT the input impedance"
 FOLD_WIRES = ("driven", "driven.other", "driven.end", "driven.end")
 _THICK_SKIN_DEPTHS = 10  # below this radius, NEC-2 engines disagree on what LD 5 means
 
@@ -101,7 +102,7 @@ def _comments(case: Case) -> list[str]:
     modes = modes_of(fold, case.model)
     lines += [
         f"Tag 1 is the equivalent dipole, of radius a_e = {modes.dipole.radius:.6g} m, so the"
-        " impedance at the source is Z_a, NOT the input impedance. At this frequency:",
+        f" {NOT_Z_IN}. At this frequency:",
         f"Z_in = 1 / (1 / (2 Z_t) + 1 / ({theory.step_up(modes.alpha):.6g} Z_a))",
         f"Z_t = {format_ohms(line_mode(case), 3)} ohm, from j Z0 tan(k l / 2)",
         f"Z0 = {modes.z0:.6g} ohm, l = {modes.line_length:.6g} m,"

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from necfold import theory
 from necfold.errors import NecfoldError, located
 from necfold.files import read_text
+from necfold.models.decks import NOT_Z_IN
 from necfold.nec import engine
 from necfold.nec.expressions import evaluate
 from necfold.nec.prepare import Prepared, prepare
@@ -31,6 +32,7 @@ _COLUMNS = (
     *("vswr", "gain_max_dbi", "reference_ohm", "status", "warnings", "error"),
 )
 _NO_FEED = "a plane wave or a current element excites it, so there is no feed impedance or gain"
+_EQUIVALENT = "this is a fold's equivalent dipole, so its impedance is Z_a; run the study for Z_in"
 _GIVES_POWER = "a source has no positive resistance, so its VSWR says nothing of the match"
 
 
@@ -44,6 +46,8 @@ def open_deck(text: str, values: Mapping[str, Any] | None = None) -> tuple[Prepa
     parsed = read_deck(text, values)
     prepared = prepare(parsed.deck)
     prepared.warnings[:0] = parsed.warnings
+    if NOT_Z_IN in " ".join(parsed.deck.comments):
+        prepared.warnings.append(_EQUIVALENT)
     return prepared, parsed.reference or REFERENCE
 
 

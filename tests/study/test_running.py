@@ -46,6 +46,13 @@ def test_a_studys_keys_can_be_set_and_swept(write):
     assert table[["model", "reference_ohm", "frequency_mhz"]].values.tolist() == [["wire", 75, 100]]
 
 
+def test_an_exported_equivalent_dipole_is_not_passed_off_as_the_fold(write):
+    study = write("a.toml", STUDY)
+    table = nf.run(write("a.nec", str(nf.deck(study))))
+    assert complex_column(table)[0] == nf.solve(study).z_a
+    assert "its impedance is Z_a" in table.warnings[0]
+
+
 def test_nothing_to_run(tmp_path):
     for inputs in ([], tmp_path, "missing.nec"):
         with pytest.raises(nf.NecfoldError):
