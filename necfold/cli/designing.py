@@ -24,7 +24,7 @@ def init(
     design: Annotated[
         str,
         Argument(
-            metavar="[DESIGN]",
+            metavar="DESIGN",
             help="yagi, dipole, dl6wu, or an NBS Yagi by its boom in wavelengths: nbs-0.4,"
             " nbs-0.8, nbs-1.2, nbs-2.2, nbs-3.2 or nbs-4.2.",
         ),

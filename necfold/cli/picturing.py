@@ -13,7 +13,7 @@ from necfold.errors import NecfoldError
 def plot(
     inputs: Annotated[
         list[str],
-        Argument(metavar="INPUT...", help="Studies, decks or saved tables. Several are overlaid."),
+        Argument(metavar="INPUT", help="Studies, decks or saved tables. Several are overlaid."),
     ],
     output: Annotated[str, output_option("A .png, .svg or .pdf file.")],
     kind: Annotated[

@@ -22,7 +22,7 @@ _TABLES = ("results", "pattern", "currents", "near-fields")
 
 def run(
     inputs: Annotated[
-        list[str], Argument(metavar="INPUT...", help="Study files, NEC decks or folders of them.")
+        list[str], Argument(metavar="INPUT", help="Study files, NEC decks or folders of them.")
     ],
     output: Annotated[str | None, output_option("A .csv, .json, .parquet or .s1p file.")] = None,
     model: Model = None,

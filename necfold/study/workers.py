@@ -1,7 +1,8 @@
 """Worker processes that can crash, hang or be killed without harm to the caller.
 
 A worker is a plain `python -c` child that answers pickled calls over its pipes. So it needs no
-fork and no `__main__` guard, one call can be given a time limit, and it ends with its parent.
+fork and no `__main__` guard, and one call can be given a time limit. If its parent is killed, it
+ends as soon as its present call does.
 """
 
 import os

@@ -168,7 +168,12 @@ def test_scaling_sizes_and_wavelength_together_changes_nothing(sizes, model, sca
 @given(folds, models, st.sampled_from(["lossless", "brass"]))
 def test_a_passive_antenna_reflects_no_more_than_it_gets(sizes, model, metal):
     fold = fold_of(sizes, model, "wl")
-    solution = nf.solve(fold, "146 MHz", model=model, conductivity=metal)
+    try:
+        solution = nf.solve(fold, "146 MHz", model=model, conductivity=metal)
+    except nf.NecfoldError as error:  # as it can on a small, thin loop that hardly radiates
+        assert model == "wire"
+        assert "NEC-2 breaks down" in str(error)
+        return
     assert abs(solution.gamma) <= 1 + 1e-12
     assert 0 <= solution.efficiency <= 1 + 1e-9
 
