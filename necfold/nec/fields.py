@@ -48,6 +48,21 @@ def split_outside_brackets(text: str, separators: str) -> list[str]:
 
 def _free_fields(name: str, text: str, symbols: Container[str]) -> list[str]:
     shape = SHAPES[name]
+    cells = [cell.strip() for cell in text.split("\t") if cell.strip()]
+    if len(cells) < max(shape.required, shape.ints + 1):
+        return _spaced_fields(name, text, symbols)
+    # Tabs alone part 4nec2's fields, so "- a" or "a -b" between two tabs is one expression.
+    cells = [re.sub(r"^([+-]) +", r"\1", cell) for cell in cells]
+    fields = _spaced_fields(name, "\t".join(cells), symbols)
+    if len(fields) > len(cells) and all(
+        " " not in cell or (re.search("[a-df-z(]", cell, re.I) and _is_sum(cell)) for cell in cells
+    ):
+        return cells
+    return fields
+
+
+def _spaced_fields(name: str, text: str, symbols: Container[str]) -> list[str]:
+    shape = SHAPES[name]
     fields: list[str] = []
     for part in split_outside_brackets(text.strip().removeprefix(",").rstrip(", \t"), ","):
         words = [word for word in split_outside_brackets(part, " \t") if word]
@@ -64,12 +79,6 @@ def _free_fields(name: str, text: str, symbols: Container[str]) -> list[str]:
                 fields.append(word)
         if not words and text.strip(", \t"):
             fields.append("")  # nothing between two commas is a zero
-    # Tabs alone part 4nec2's fields, so "a -b" between two tabs is one expression.
-    tabbed = [cell.strip() for cell in text.split("\t") if cell.strip()]
-    if len(fields) > len(tabbed) >= max(shape.required, shape.ints + 1) and all(
-        " " not in cell or (re.search("[a-df-z(]", cell, re.I) and _is_sum(cell)) for cell in tabbed
-    ):
-        return tabbed
     return fields
 
 

@@ -146,6 +146,11 @@ class _Reader:
             if index >= shape.required and self._is_prose(name, each):
                 self._warn(line, name, f"{shown(' '.join(fields[index:]))} was read as a comment")
                 return values
+            if each.endswith("%"):
+                raise NecfoldError(
+                    f"{shown(each)} is a percentage, which NEC-2 cannot read; give a plain value,"
+                    " such as the segment's number"
+                )
             value = evaluate(each, symbols) if each else 0.0
             if index < shape.ints:
                 if abs(value) > 1e9:

@@ -37,6 +37,12 @@ def test_a_wire_however_it_is_written(text):
     assert read_deck(text).deck.cards == (WIRE,)
 
 
+@pytest.mark.parametrize("down", ["- h", " - 2", "+ 1 - 3", "- (h)", "- h *1"])
+def test_a_spaced_sign_after_a_tab_starts_a_field(down):
+    text = f"SY h=2\nGM\t0\t0\t0\t0\t0\t0\t5\t{down}\t0"
+    assert read_deck(text).deck.cards == (card("GM", 0, 0, 0, 0, 0, 0, 5, -2),)
+
+
 def test_blank_columns_on_a_control_card():
     assert read_deck("FR       1              146.5").deck.cards == (card("FR", 0, 1, 0, 0, 146.5),)
 
@@ -86,6 +92,7 @@ def test_bad_expressions(text):
         ("CE\nGW 1 n 0 0 0 0 0 1 .001", "line 2, GW: 'n' is neither"),
         ("SY a=1\nEX 0 1 1 0 volts", "line 2, EX: 'volts' is neither"),
         ("GE 0\nQZ 1 2", "line 2: 'QZ 1 2' is not a NEC-2 card"),
+        ("EX 0 1 50% 0 1", "line 1, EX: '50%' is a percentage.*segment's number"),
         ("GF 0", "Green's function"),
         ("GN 2 0 0 0 13 .005 NOFILE", "NEC-5"),
         ("hello\n", "no NEC-2 cards"),
