@@ -4,10 +4,10 @@ import math
 import re
 from dataclasses import dataclass
 
-from necfold.antenna.value import Size, Value, read_length
+from necfold.antenna.value import Size, Value, read_length, read_ohms
 from necfold.errors import NecfoldError, choose, shown
 from necfold.theory import matching
-from necfold.units import METRES, C, Length, parse_number, parse_ohms, positive, within
+from necfold.units import METRES, C, Length, parse_number, positive, within
 
 BALUNS = ("none", "ideal", "half-wave")
 _DB_PER_NEPER = 20 / math.log(10)
@@ -47,10 +47,10 @@ class Feed(Value):
         self._read("ratio", ratio, positive(parse_number), optional=True)
         self._read("balun_length", balun_length, read_length, optional=True)
         self._read("length", length, read_length, optional=True)
-        self._read("impedance", impedance, positive(parse_ohms))
+        self._read("impedance", impedance, read_ohms)
         self._read("velocity_factor", velocity_factor, within(0.1, 1))
         self._read("loss", loss, _checked_loss, optional=True)
-        self._read("radio", radio, positive(parse_ohms))
+        self._read("radio", radio, read_ohms)
         for key, needs in (("ratio", "ideal"), ("balun_length", "half-wave")):
             if getattr(self, key) and self.balun != needs:
                 raise NecfoldError(f'{key}: it is for balun = "{needs}"; choose that, or remove it')

@@ -6,13 +6,22 @@ from html import escape
 from typing import Any
 
 from necfold.errors import NecfoldError, shown
-from necfold.units import Length, parse_diameter, parse_length, positive
+from necfold.units import (
+    Length,
+    parse_diameter,
+    parse_frequency,
+    parse_length,
+    parse_ohms,
+    positive,
+)
 
 Size = str | Length  # a length with its unit, such as "40 mm"
 Parser = Callable[[Any], Any]
 
 read_length = positive(parse_length)
 read_diameter = positive(parse_diameter)
+read_frequency = positive(parse_frequency)
+read_ohms = positive(parse_ohms)
 
 
 class Value:

@@ -16,15 +16,14 @@ from necfold.study.workers import TIMEOUT
 def example() -> None:
     """Show the textbook example beside NEC's answer."""
     from necfold.design import example as textbook
-    from necfold.output.terminal import aligned
+    from necfold.output.terminal import side_by_side
 
     columns = {name: each.steps() for name, each in textbook.worked_example().items()}
-    names = list(next(iter(columns.values())))
     print(
         f"A folded dipole: l = 1/2.2 wl, s = {textbook.SEPARATION} wl,"
         f" 2a = {textbook.DIAMETER} wl, on {textbook.REFERENCE:g} ohm\n"
     )
-    print(aligned({"": names} | {name: list(each.values()) for name, each in columns.items()}, 1))
+    print(side_by_side(columns))
     print("", *textbook.EXPLANATION, sep="\n")
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from necfold import theory
 from necfold.antenna.layout import Fold, Rod
 from necfold.design.sizes import rounded
 from necfold.design.tuning import resonant
@@ -108,5 +109,5 @@ def draft(
             heading = f"# The driven element could not be tuned. {error}\n"
             study = remembering(study, "", heading + study._text)
     z_in = solve(study).z_in
-    best = min(_REFERENCES, key=lambda ohms: abs((z_in - ohms) / (z_in + ohms)))
+    best = min(_REFERENCES, key=lambda ohms: abs(theory.reflection(z_in, ohms)))
     return parse_study(study_text(study.replace(reference=best)))

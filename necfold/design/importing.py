@@ -4,14 +4,14 @@ import os
 from pathlib import Path
 
 from necfold.antenna.layout import Rod
-from necfold.antenna.value import Size, read_length
+from necfold.antenna.value import Size, read_frequency, read_length
 from necfold.design.drafting import draft, new_fold
 from necfold.design.from_deck import yagi_in_deck
 from necfold.design.from_table import yagi_in_table
 from necfold.errors import NecfoldError, located
 from necfold.files import PathLike, read_text
 from necfold.study.study import Study
-from necfold.units import C, parse_frequency, positive
+from necfold.units import C
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
 _ELEMENT_LENGTHS = (0.25, 0.75)  # wavelengths
@@ -31,7 +31,7 @@ def import_yagi(
     the `frequency`, and `unit` or `diameter` if it gives none.
     """
     with located("frequency"):
-        hertz = None if frequency is None else positive(parse_frequency)(frequency)
+        hertz = None if frequency is None else read_frequency(frequency)
     with located(os.fspath(path)):
         if Path(path).suffix.lower() in (".xlsx", ".xls", ".ods"):
             raise NecfoldError("workbooks are not read; save the sheet as CSV")

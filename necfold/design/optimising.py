@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from necfold.design.outcome import Figures, Outcome, band_frequencies, solve_bands
 from necfold.design.sizes import resized, size_of
@@ -13,6 +12,7 @@ from necfold.errors import NecfoldError, located
 from necfold.models.case import Case
 from necfold.models.limits import wire_model_holds
 from necfold.models.solution import Solution, solve_case
+from necfold.nec.structure import Floats
 from necfold.study.goal import Goal
 from necfold.study.progress import progress_bar
 from necfold.study.reading import StudyLike, as_study
@@ -28,8 +28,6 @@ _ITERATIONS, _POLISH = 60, 15
 _MARGIN_GAMMA, _MARGIN_DB, _MARGIN_WL = 0.002, 0.05, 2e-4
 # How far the wire model may fall short before the design counts as unconfirmed.
 _WIRE_VSWR, _WIRE_GAIN_DB, _WIRE_BACK_DB = 1.08, 0.2, 1.0
-
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)

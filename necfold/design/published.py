@@ -7,13 +7,13 @@ from itertools import accumulate
 import numpy as np
 
 from necfold.antenna.layout import Rod
-from necfold.antenna.value import Size, read_diameter
+from necfold.antenna.value import Size, read_diameter, read_frequency
 from necfold.design.drafting import draft, new_fold
 from necfold.errors import NecfoldError, choose, located
 from necfold.nec import engine
 from necfold.nec.deck import Deck, card
 from necfold.study.study import Study
-from necfold.units import METRES, C, parse_count, parse_frequency, positive
+from necfold.units import METRES, C, parse_count
 
 # P. Viezbicke, NBS Technical Note 688, by boom length: the reflector, the directors' spacing and
 # the directors, all in wavelengths. The reflector is 0.2 behind the driven element.
@@ -64,7 +64,7 @@ def init(
     with located("design"):
         design = choose(design, DESIGNS)
     with located("frequency"):
-        hertz = positive(parse_frequency)(frequency)
+        hertz = read_frequency(frequency)
     if elements is not None and design != "dl6wu":
         raise NecfoldError(f"elements: {design} has a fixed number; leave it out, or choose dl6wu")
     wavelength, unit = C / hertz, "mm"

@@ -8,6 +8,7 @@ from necfold.models.case import Case
 from necfold.models.mesh import straight_rods
 from necfold.models.two_mode import line_mode, modes_of, series_impedances
 from necfold.nec.deck import Card, Deck, card
+from necfold.theory.constants import MU0
 from necfold.theory.loss import wire_impedance
 from necfold.units import format_ohms
 
@@ -74,7 +75,7 @@ def _ground(case: Case) -> list[Card]:
 
 def _loads(case: Case, wires: list[Card]) -> list[Card]:
     loads, omega = [], 2 * math.pi * case.frequency
-    skin_depth = math.sqrt(2 / (omega * 4e-7 * math.pi * case.conductivity))
+    skin_depth = math.sqrt(2 / (omega * MU0 * case.conductivity))
     for wire in wires:
         tag, radius = wire.ints[0], wire.floats[-1]
         if tag == 1 and case.model != "wire":

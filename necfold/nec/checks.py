@@ -79,7 +79,7 @@ def check_run(run: Run, structure: Structure) -> None:
         for index in ports(source, structure):
             if seen.setdefault(index, source) is not source:
                 raise source.fault(f"line {seen[index].line} feeds that segment too; remove one")
-    if run.has_ground or run.geometry[-1].ints[0]:
+    if run.over_ground:
         _above_ground(run, structure)
     ground = [*run.cards("GN"), None][0]
     radials = bool(ground and ground.ints[1])

@@ -103,7 +103,7 @@ def _solved(run: Run, source: Card, detail: str | None, output: Output) -> Any:
     fed = source.ints[0] in VOLTAGE_SOURCES
     setup = run.setup if fed else [*(each for each in run.setup if each.name != "EX"), source]
     # PyNEC refuses ground connections without a ground, so they get one made of air.
-    airy = run.geometry[-1].ints[0] != 0 and not run.has_ground
+    airy = run.over_ground and not run.has_ground
     for each in [_AIR] * airy + setup:
         _set_up(context, each, run.frequencies[0])
     context.fr_card(0, 1, output.mhz, 0.0)
@@ -140,7 +140,6 @@ def _far_fields(
     far = [_XQ_PATTERNS.get(each.ints[0]) if each.name == "XQ" else each for each in requests]
     surface = detail == "near_fields"
     wanted = [c for c in far if c and c.name == "RP" and (c.ints[0] == 1) == surface]
-    over_ground = run.has_ground or run.geometry[-1].ints[0] != 0
     for index, each in enumerate(wanted):
         mode, thetas, phis, xnda = each.ints
         # Normalising and averaging are left out: they change no gain, and can spoil the arrays.
@@ -149,7 +148,7 @@ def _far_fields(
         if surface:
             output.near_fields.append(_surface_wave(result, each))
         else:
-            output.patterns.append(_pattern(result, each, over_ground, bool(detail)))
+            output.patterns.append(_pattern(result, each, run.over_ground, bool(detail)))
 
 
 def _build(context: Any, cards: Sequence[Card]) -> None:

@@ -114,7 +114,7 @@ def _prepare_structure(cards: list[Card], prepared: Prepared) -> list[Card]:
     for each in control:
         if each.name == "LD" and each.ints[0] in (0, 1, 4):
             attached |= set(checks.loaded_segments(each, structure).tolist())
-    grounded = geometry[-1].ints[0] != 0 or any(run.has_ground for run in runs)
+    grounded = any(run.over_ground for run in runs)
     repair = repair_overlaps(structure, attached, grounded)
     warnings += repair.notes.values()
     cards = geometry + control

@@ -33,6 +33,11 @@ class Run:
     def has_ground(self) -> bool:
         return any(each.name == "GN" for each in self.setup)
 
+    @property
+    def over_ground(self) -> bool:
+        """Whether there is a ground at z = 0, by a GN card or only by GE's flag."""
+        return self.has_ground or self.geometry[-1].ints[0] != 0
+
 
 def cancels(card: Card) -> bool:
     """Whether this is the form of its card that only clears the earlier ones."""

@@ -109,7 +109,11 @@ def messages(table: "pd.DataFrame") -> Iterator[str]:
 
 def working_text(solutions: Mapping[str, Solution]) -> str:
     """Each step from the sizes to the match, with a column for each model."""
-    steps = {name: _steps(each) for name, each in solutions.items()}
+    return side_by_side({name: _steps(each) for name, each in solutions.items()})
+
+
+def side_by_side(steps: Mapping[str, Mapping[str, str]]) -> str:
+    """A column for each key of `steps`, with the rows that they share named on the left."""
     names = list(next(iter(steps.values())))
     return aligned({"": names} | {name: list(each.values()) for name, each in steps.items()}, 1)
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from necfold.antenna.value import Size, Value, instance_of, read_length
+from necfold.antenna.value import Size, Value, instance_of, read_frequency, read_length
 from necfold.errors import NecfoldError, choose, shown
-from necfold.units import Length, parse_frequency, parse_number, positive, within
+from necfold.units import Length, parse_number, within
 
 OBJECTIVES = ("gain_dbi", "realised_gain_dbi", "front_back_db")
 
@@ -48,7 +48,7 @@ class Goal(Value):
 def _read_band(band: object) -> tuple[float, float]:
     if not isinstance(band, list | tuple) or len(band) != 2:
         raise NecfoldError(f'{shown(band)} is not two edges; write ["144 MHz", "146 MHz"]')
-    low, high = sorted(map(positive(parse_frequency), band))
+    low, high = sorted(map(read_frequency, band))
     return low, high
 
 

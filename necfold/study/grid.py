@@ -6,12 +6,13 @@ from contextlib import suppress
 from itertools import islice, product
 from typing import Any
 
+from necfold.antenna.value import read_frequency
 from necfold.errors import NecfoldError, located
 from necfold.models.case import Case, Mesh
 from necfold.models.limits import check_buildable
 from necfold.models.mesh import choose_mesh
 from necfold.study.study import Study, build_case, design_frequency
-from necfold.units import Length, parse_frequency, positive
+from necfold.units import Length
 
 _UNITS = {"frequency": "mhz", "reference": "ohm", "conductivity": "s_per_m"}
 _MOST_PROBES = 256
@@ -43,7 +44,7 @@ class Grid:
         frequency = None
         if "frequency" in values:
             with located("frequency"):
-                frequency = positive(parse_frequency)(values.pop("frequency"))
+                frequency = read_frequency(values.pop("frequency"))
         if frequency and self.mesh and self._last and self._last[0] == values:
             case = self._last[1]._replace(frequency=float(frequency))  # the same metal
             check_buildable(case)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from necfold.models.case import Case
 from necfold.models.decks import build_cards
 from necfold.models.response import Response, respond
+from necfold.nec.structure import Floats
 from necfold.study.jobs import solve_seconds
 
 FEWEST = 24  # frequencies in a window worth interpolating
@@ -20,8 +21,6 @@ _FIRST, _FRESH, _MOST = 7, 3, 60  # solves: at first, in each round, and in all
 # What a fit must meet, well inside the promise of 1.5% and 0.05 dB.
 _Z_ERROR, _GAIN_DB, _BACK_DB, _EFFICIENCY, _ELEVATION_DEG = 0.002, 0.01, 0.1, 0.001, 1.0
 _BACK_FLOOR = 1e-4  # of the forward gain; a deeper null is not chased
-
-Floats = NDArray[np.float64]
 
 
 def windows(frequencies: Sequence[float]) -> Iterator[tuple[float, ...]]:

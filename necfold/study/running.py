@@ -6,6 +6,7 @@ from concurrent.futures import Executor
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from necfold.antenna.value import read_ohms
 from necfold.errors import NecfoldError, located
 from necfold.files import PathLike
 from necfold.models.solution import Solution, solve_case
@@ -15,7 +16,6 @@ from necfold.study.runner import Runner
 from necfold.study.study import Study, build_case
 from necfold.study.sweeping import study_table
 from necfold.study.workers import TIMEOUT
-from necfold.units import parse_ohms, positive
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -91,7 +91,7 @@ def run(
     if len(sources) == 1 and is_deck(sources[0]) and not Path(sources[0]).exists():
         raise NecfoldError(f"{sources[0]}: there is no such file; check the path")
     with located("reference"):
-        reference = None if reference is None else positive(parse_ohms)(reference)
+        reference = None if reference is None else read_ohms(reference)
     tables: dict[int, pd.DataFrame] = {}
     with Runner(jobs, executor, resume, timeout, progress) as runner:
         decks = {n: source for n, source in enumerate(sources) if is_deck(source)}

@@ -12,18 +12,27 @@ from necfold.antenna.feed import Feed
 from necfold.antenna.ground import Ground
 from necfold.antenna.layout import lay_out
 from necfold.antenna.materials import parse_conductivity, parse_siemens
-from necfold.antenna.value import Parser, Size, Value, html_table, instance_of, read_diameter
+from necfold.antenna.value import (
+    Parser,
+    Size,
+    Value,
+    html_table,
+    instance_of,
+    read_diameter,
+    read_frequency,
+    read_ohms,
+)
 from necfold.errors import NecfoldError, choose, located, suggest
 from necfold.models.case import MODELS, Case, Mesh
 from necfold.models.limits import check_buildable
 from necfold.models.mesh import choose_mesh, parse_segments
 from necfold.study.axes import Axis, read_axes
 from necfold.study.goal import Goal
-from necfold.units import C, Length, positive, within
+from necfold.units import C, Length, within
 
 _SETTINGS: dict[str, Parser] = {
-    "frequency": positive(units.parse_frequency),
-    "reference": positive(units.parse_ohms),
+    "frequency": read_frequency,
+    "reference": read_ohms,
     "diameter": read_diameter,
     "conductivity": parse_conductivity,
     "segments": parse_segments,

@@ -7,17 +7,9 @@ import pytest
 
 import necfold as nf
 from necfold.nec import engine
-from necfold.study import jobs
 from tests.helpers import NECFOLD, STUDY, YAGI, span, wait_until
 
 OVER = {"reflector.spacing": span("0.1 wl", "0.3 wl", 5)}
-
-
-@pytest.fixture
-def solves(monkeypatch):
-    calls, respond = [], jobs.respond
-    monkeypatch.setattr(jobs, "respond", lambda cards: calls.append(1) or respond(cards))
-    return calls
 
 
 def stored(path):

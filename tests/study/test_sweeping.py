@@ -3,7 +3,6 @@ import pytest
 from pytest import approx
 
 import necfold as nf
-from necfold.study import jobs
 from tests.helpers import FOLD, YAGI, complex_column, span
 
 
@@ -47,12 +46,10 @@ def test_the_segment_count_stays_fixed_along_a_sweep():
     assert not table.warnings.str.contains("segments").any()
 
 
-def test_points_that_share_a_deck_share_a_solve(monkeypatch):
-    calls, respond = [], jobs.respond
-    monkeypatch.setattr(jobs, "respond", lambda cards: calls.append(1) or respond(cards))
+def test_points_that_share_a_deck_share_a_solve(solves):
     over = {"reference": span(50, 600, 300), "driven.permittivity": [1, 1.2, 1.5]}
     table = nf.sweep(YAGI, over=over)
-    assert len(calls) == 1
+    assert len(solves) == 1
     assert table.vswr.nunique() == 900
 
 
