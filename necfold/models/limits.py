@@ -30,8 +30,8 @@ def segment_count(case: Case) -> int:
 
 def check_buildable(case: Case) -> None:
     """Refuse a case whose deck the engine could not solve."""
-    fold = case.fold
-    for rod, count in _meshed(case):
+    fold, meshed = case.fold, _meshed(case)
+    for rod, count in meshed:
         size = rod.length / case.wavelength
         if not 1e-3 <= size <= 50:
             raise NecfoldError(
@@ -55,9 +55,9 @@ def check_buildable(case: Case) -> None:
         check_clear(dipole, case.rods, " (as its thicker equivalent dipole)")
     if case.ground:
         depth = 0.0 if fold.flat else fold.separation / 2
-        depth += max(rod.radius for rod, _ in _meshed(case))
+        depth += max(rod.radius for rod, _ in meshed)
         if case.vertical:
-            depth = max(rod.length / 2 + rod.radius for rod, _ in _meshed(case))
+            depth = max(rod.length / 2 + rod.radius for rod, _ in meshed)
         if case.height <= depth:
             raise NecfoldError(
                 f"ground.height: the antenna touches the ground; raise it above {depth:.4g} m"
@@ -75,9 +75,18 @@ def segment_warnings(case: Case) -> Iterator[str]:
     rod, count = min(meshed, key=lambda each: each[0].length / each[1])
     if (size := rod.length / count / case.wavelength) < rules.SHORTEST * 0.999:
         yield f"{rod.name} has segments of {size:.2g} wl, under {rules.SHORTEST}; use fewer"
+    yield from _stubby_warning(meshed)
+
+
+def _stubby_warning(meshed: list[tuple[Rod, int]]) -> Iterator[str]:
     rod, count = min(meshed, key=lambda each: each[0].length / each[1] / each[0].radius)
     if (ratio := rod.length / count / rod.radius) < rules.SLENDERNESS_EXTENDED * 0.999:
         yield f"{rod.name} has segments only {ratio:.2g} radii long, under 2; use fewer segments"
+
+
+def is_stubby(case: Case) -> bool:
+    """Whether any segment is too short beside its radius."""
+    return any(_stubby_warning(_meshed(case)))
 
 
 def wire_model_holds(fold: Fold) -> bool:

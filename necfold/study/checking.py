@@ -142,7 +142,7 @@ def _remeshed(case: Case) -> Iterator[Case]:
         element, side = (max(3, round(count * factor) | 1) for count in case.mesh[:2])
         end = choose_mesh([case], side).end
         other = case._replace(mesh=Mesh(element, side, end))
-        stubby = any("radii" in each for each in limits.segment_warnings(other))
+        stubby = limits.is_stubby(other)
         if not stubby and other.mesh != case.mesh and not (found and factor < 1):
             found = True
             yield other

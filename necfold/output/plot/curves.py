@@ -68,7 +68,8 @@ def vswr(
         ax.yaxis.set_major_formatter(ScalarFormatter())
         ax.yaxis.set_minor_formatter(NullFormatter())
     ax.set_ylim(bottom=1)
-    return _finish(ax, table, x, f"VSWR{_where(table)}")
+    on = f" on {_reference(table):g} Ω" if port(table)[1].nunique() == 1 else ""
+    return _finish(ax, table, x, f"VSWR{_where(table)}{on}")
 
 
 def gain(
@@ -114,9 +115,7 @@ def smith(
         ax.plot(gamma.real, gamma.imag, **_MEASURED)
     if ax.get_legend_handles_labels()[0]:
         ax.legend(fontsize="small", loc="lower right")
-    title = f"Impedance{_where(table)}, normalised to {reference:g} Ω".replace(
-        f" on {reference:g} Ω", ""
-    )
+    title = f"Impedance{_where(table)}, normalised to {reference:g} Ω"
     ax.set_title(f"{title}\nEnds marked with {literal(label(x))}", fontsize="medium")
     return ax
 
@@ -211,8 +210,7 @@ def _reference(table: pd.DataFrame) -> float:
 
 
 def _where(table: pd.DataFrame) -> str:
-    one = bool(port(table)[1].nunique() == 1)
-    return " at the radio" * ("radio_ohm" in table) + f" on {_reference(table):g} Ω" * one
+    return " at the radio" * ("radio_ohm" in table)
 
 
 def _finish(ax: Axes, table: pd.DataFrame, x: str, y: str) -> Axes:
