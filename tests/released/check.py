@@ -17,6 +17,22 @@ import typer
 import necfold as nf
 from necfold.cli import app
 
+VALUES = [
+    "FoldedDipole",
+    "Dipole",
+    "TeeMatch",
+    "GammaMatch",
+    "Hairpin",
+    "Element",
+    "Section",
+    "Yagi",
+    "Boom",
+    "Ground",
+    "Feed",
+    "Goal",
+    "Study",
+]
+
 
 def interface():
     """Every public name, argument, attribute, command and flag."""
@@ -28,15 +44,7 @@ def interface():
             if inspect.isclass(thing) and not issubclass(thing, Exception):
                 members = [*dir(thing), *getattr(thing, "__dataclass_fields__", ())]
                 found += [f"{name}.{member}" for member in members if member[0] != "_"]
-            if inspect.isfunction(thing) or name in (
-                "FoldedDipole",
-                "Element",
-                "Yagi",
-                "Ground",
-                "Feed",
-                "Goal",
-                "Study",
-            ):
+            if inspect.isfunction(thing) or name in VALUES:
                 for place, each in enumerate(inspect.signature(thing).parameters.values()):
                     if each.kind in (each.POSITIONAL_OR_KEYWORD, each.KEYWORD_ONLY):
                         found.append(f"{prefix}{name}({each.name}=)")
