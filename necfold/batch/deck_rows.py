@@ -11,7 +11,7 @@ from necfold.batch.deck_files import DeckBatch, DeckInput, DeckLike, Values
 from necfold.batch.sweeps.columns import BETWEEN_WARNINGS
 from necfold.nec import engine as engines
 from necfold.nec.engine import nec2c
-from necfold.nec.far_field import Summary, summary
+from necfold.nec.far_field import DeckFigures, deck_figures
 from necfold.nec.preparation import Prepared
 from necfold.notices import Notice, notice
 from necfold.pool.jobs import Failure
@@ -55,10 +55,10 @@ class SolveDeck:
             row
             for each in prepared.runs
             for mhz, requests in each.run.steps()
-            for row in self._rows(prepared, summary(each, mhz, requests, self.engine))
+            for row in self._rows(prepared, deck_figures(each, mhz, requests, self.engine))
         ]
 
-    def _rows(self, prepared: Prepared, found: Summary) -> Iterator[Row]:
+    def _rows(self, prepared: Prepared, found: DeckFigures) -> Iterator[Row]:
         answer, reference = found.answer, self.reference or prepared.reference
         row: Row = {"run": answer.run.number, "frequency_mhz": answer.output.mhz}
         row |= {"reference_ohm": reference, "engine": answer.engine, **found.figures}

@@ -1,103 +1,67 @@
-"""A solved antenna's patterns and currents, as columns."""
+"""A solved antenna's patterns and currents, and the two modes into which its driver's divides."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from necfold.antenna.layout import Wire
 from necfold.errors import NecfoldError
 from necfold.models.case import Case
 from necfold.models.decks import build_cards, lobe_step, wire_names
 from necfold.models.solution import Solution, case_of, terminals_of
 from necfold.nec import engine
 from necfold.nec.deck import Card, Deck, card
+from necfold.nec.patterns import MainLobe, PatternCut, sphere_card
 
-CUTS = ("e", "h", "azimuth", "elevation", "sphere")
-_HALF_POWER_DB = 10 * math.log10(2)
 _SPHERE_COARSER = 3  # than a cut, which still leaves it nine elevations in the narrowest lobe
 _MOST_STEPS = {"elevation": 180_000, "sphere": 15_000}  # in a quarter turn
 
 
-def pattern_columns(solution: Solution, cut: str, step: float | None) -> engine.Columns:
+def pattern_columns(solution: Solution, name: str, step: float | None) -> engine.Columns:
     """Gain over a cut or the sphere, every `step` degrees, or finely enough to show each lobe."""
-    case = case_of(solution)
-    if cut in ("e", "h"):
-        cut = "azimuth" if (cut == "e") != case.vertical else "elevation"
-    # The beamwidth comes from the fine cut, whatever angles were asked for.
-    requests = [_request(solution, cut, step)]
-    requests += [_request(solution, cut, None)] if step and cut != "sphere" else []
-    columns, *_ = patterns = _solved(case, requests, "patterns").patterns
+    case, grounded = case_of(solution), bool(case_of(solution).ground)
     added = terminals_of(solution).gain_db  # what the deck lacks of the real driver
-    for name in columns:
-        if name.startswith("gain"):
-            columns[name] = columns[name] + added * (columns[name] > engine.NULL_DB)
-    if cut == "sphere":
-        return columns
-    angle, fine = (
-        (each["phi_deg"] if cut == "azimuth" else 90 - each["theta_deg"]).round(6)
-        for each in (columns, patterns[-1])
-    )
-    lobe = solution.elevation_deg if cut == "elevation" else 0.0
-    width = beamwidth(fine, patterns[-1]["gain_dbi"], lobe)
-    theta, phi = (columns["theta_deg"] + 180) % 360 - 180, columns["phi_deg"]
-    columns |= {"theta_deg": np.abs(theta), "phi_deg": (phi + 180 * (theta < 0)) % 360}
-    return {"angle_deg": angle, **columns, "beamwidth_deg": np.full(len(angle), width)}
+
+    def solve(requests: list[Card]) -> list[engine.Columns]:
+        patterns = _solved(case, requests, "patterns").patterns
+        for columns in patterns:
+            for gain in [each for each in columns if each.startswith("gain")]:
+                columns[gain] = columns[gain] + added * (columns[gain] > engine.NULL_DB)
+        return patterns
+
+    if name == "sphere":
+        around = round(90 / step) if step else _steps_for_size(case, name)
+        up = around if step else _steps_for_ground(case, name, around)
+        return solve([sphere_card(up, around, grounded)])[0]
+    cut = PatternCut.named(name, MainLobe(90 - solution.elevation_deg, 0, case.vertical), grounded)
+    steps = _steps_for_size(case, name)
+    if cut.shape == "elevation":
+        steps = _steps_for_ground(case, cut.shape, steps)
+    return cut.columns(solve, steps, step)
 
 
-def _request(solution: Solution, cut: str, step: float | None) -> Card:
-    case = case_of(solution)
-    around = up = round(90 / step) if step else _steps(case, cut)
-    if case.ground and not step and cut != "azimuth":
-        coarser = _SPHERE_COARSER if cut == "sphere" else 1
-        if coarser * case.wavelength / case.height < 90 / up:
-            up = round(90 / (coarser * lobe_step(case)))
-        if up > _MOST_STEPS[cut]:
-            raise NecfoldError(
-                f"ground.height: at {case.height / case.wavelength:.0f} wl its lobes are too many"
-                " to list; give a step, or leave out the ground"
-            )
-    thetas = up if case.ground else 2 * up
-    fields: tuple[float, ...]
-    if cut == "sphere":
-        fields = thetas + 1, 4 * around + 1, 1000, 0, 0, 90 / up, 90 / around
-    elif cut == "azimuth":
-        fields = 1, 4 * around + 1, 1000, 90 - solution.elevation_deg, -180, 0, 90 / around
-    else:  # from straight back, or over ground the forward horizon, up and over
-        fields = 2 * thetas + 1, 1, 1000, 90 if case.ground else 270, 0, -90 / up, 0
-    return card("RP", 0, *fields, digits=10)
-
-
-def _steps(case: Case, cut: str) -> int:
-    """The steps in a quarter turn that the antenna's own size needs."""
+def _steps_for_size(case: Case, name: str) -> int:
+    """The steps in a quarter turn that show each lobe of the antenna itself."""
     sizes = [case.driver.length, *(max(rod.length, rod.x / 2) for rod in case.rods)]
     size = max(sizes) / case.wavelength
-    if cut == "sphere":
+    if name == "sphere":
         return 18 * min(math.ceil(size / 4), 5)
     return 90 * min(math.ceil(size / 8), 10)
 
 
-def beamwidth(angle: NDArray[np.float64], gain: NDArray[np.float64], lobe: float) -> float:
-    """The degrees over which the gain stays above half of the power at the angle `lobe`.
-
-    If that angle is itself under half of the cut's peak, it is the peak's lobe that is measured.
-    """
-    centre, span = int(np.abs(angle - lobe).argmin()), float(angle[-1] - angle[0])
-    if gain[centre] < gain.max() - _HALF_POWER_DB:
-        centre = int(gain.argmax())
-    if math.isclose(span, 360):  # a lobe may lie across the ends of a full turn
-        centre += len(angle) - 1
-        angle = np.concatenate([angle[:-1] - 360, angle, angle[1:] + 360])
-        gain = np.concatenate([gain[:-1], gain, gain[1:]])
-    power = 10 ** ((gain - gain[centre]) / 10)
-    edges = []
-    for side in (slice(centre, None, -1), slice(centre, None)):
-        below = np.flatnonzero(power[side] < 0.5)
-        if len(below):
-            pair = [below[0], below[0] - 1]
-            edges.append(np.interp(0.5, power[side][pair], angle[side][pair]))
-        else:
-            edges.append(angle[side][-1])
-    return min(float(edges[1] - edges[0]), span)
+def _steps_for_ground(case: Case, name: str, steps: int) -> int:
+    """So many steps of elevation, or more where the ground's lobes are narrower than that."""
+    coarser = _SPHERE_COARSER if name == "sphere" else 1
+    if case.ground and coarser * case.wavelength / case.height < 90 / steps:
+        steps = round(90 / (coarser * lobe_step(case)))
+    if steps > _MOST_STEPS[name]:
+        raise NecfoldError(
+            f"ground.height: at {case.height / case.wavelength:.0f} wl its lobes are too many"
+            " to list; give a step, or leave out the ground"
+        )
+    return steps
 
 
 def current_columns(solution: Solution) -> engine.Columns:
@@ -120,3 +84,94 @@ def current_columns(solution: Solution) -> engine.Columns:
 def _solved(case: Case, requests: list[Card], detail: str) -> engine.Output:
     cards = [each for each in build_cards(case) if each.name != "RP"]
     return next(engine.solve(Deck((*cards, *requests)), detail, case.engine))
+
+
+Amperes = NDArray[np.complex128]
+
+_POINTS = 201
+
+
+class Conductor(NamedTuple):
+    """Currents towards +y, for 1 V at the terminals. They are NaN where there is no metal."""
+
+    antenna: Amperes
+    line: Amperes
+
+    @property
+    def total(self) -> Amperes:
+        return self.antenna + self.line
+
+
+class ModeCurrents(NamedTuple):
+    """Along `y`, in metres: the conductor that is fed, and the `others` beside it together."""
+
+    y: NDArray[np.float64]
+    fed: Conductor
+    others: Conductor
+    other_count: int
+
+
+def mode_currents(solution: Solution) -> ModeCurrents:
+    """The modes that were solved, or those into which the real wires' currents divide."""
+    case, terminals = case_of(solution), terminals_of(solution)
+    if not (span := case.driver.span):
+        raise NecfoldError(f"{case.driver.title} has no line mode; plot its currents instead")
+    columns, half = current_columns(solution), case.driver.length / 2
+    amperes = columns["current_re"] + 1j * columns["current_im"]
+    wires = case.driver.solved_wires(case.mesh.side)
+    feed = np.add(wires[0].start, wires[0].end)[::2] / 2
+    lines = sorted(
+        {w.start[::2] for w in wires if _lengthwise(w)}, key=lambda p: math.dist(p, feed)
+    )
+    y, share = half * np.linspace(-1, 1, _POINTS).round(9), 1 / math.sqrt(terminals.step_up)
+    if case.real_wires:
+        each = [
+            _on_line(y, [(w, amperes[columns["tag"] == n]) for n, w in enumerate(wires, 1)], line)
+            for line in lines
+        ]
+        beside, net = ~np.isnan(each[0]), np.nansum(each, axis=0)
+        net[np.isnan(each).all(axis=0)] = np.nan
+        line = each[0] - share * net
+    else:
+        own = columns["element"] == "driven"
+        along = columns["z_m" if case.vertical else "y_m"][own]
+        along = along - along.mean()
+        tip = max(half, case.driver.equivalent(case.model).length / 2)
+        net = _smooth(y, np.array([-tip, *along, tip]), np.array([0, *amperes[own], 0]))
+        # The deck's source is not where the real one is, so between the straps or the ends the
+        # current is brought to the value that the terminal formula has at the centre.
+        net += (terminals.i_a - net[_POINTS // 2]) * np.maximum(1 - np.abs(y) / span[1], 0)
+        beside, line = (y >= span[0]) & (y <= span[1]), case.driver.line_current(case, terminals, y)
+    fed = Conductor(*(np.where(beside, each, np.nan) for each in (share * net, line)))
+    others = Conductor(net - np.nan_to_num(fed.antenna), 0 * net - np.nan_to_num(fed.line))
+    return ModeCurrents(y, fed, others, len(lines) - 1)
+
+
+def _lengthwise(wire: Wire) -> bool:
+    return wire.start[::2] == wire.end[::2]
+
+
+def _on_line(
+    y: NDArray[np.float64], solved: list[tuple[Wire, Amperes]], line: tuple[float, ...]
+) -> Amperes:
+    """The current of the wires that lie along y through one (x, z)."""
+    places, amperes, ends = [], [], []
+    for wire, current in solved:
+        if _lengthwise(wire) and wire.start[::2] == line:
+            start, end = wire.start[1], wire.end[1]
+            places += [*np.linspace(start, end, 2 * len(current) + 1)[1::2]]
+            amperes += [*current * np.sign(end - start)]
+            ends += [start, end]
+    order = np.argsort(places)
+    found = _smooth(y, np.array(places)[order], np.array(amperes)[order])
+    return np.where((y >= min(ends)) & (y <= max(ends)), found, np.nan)
+
+
+def _smooth(y: NDArray[np.float64], known: NDArray[np.float64], amperes: Amperes) -> Amperes:
+    """Between the segments' centres, without overshooting the cusp at the feed."""
+    from scipy.interpolate import pchip_interpolate
+
+    if len(known) < 2:
+        return np.full(len(y), amperes[0])
+    real, imag = (pchip_interpolate(known, part, y) for part in (amperes.real, amperes.imag))
+    return np.asarray(real + 1j * imag)

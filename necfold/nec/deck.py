@@ -103,6 +103,28 @@ def card(name: str, *fields: float, line: int = 0, digits: int = 7) -> Card:
     return Card(name, tuple(map(int, fields[:ints])), _rounded(fields[ints:], digits), line)
 
 
+class Angles(NamedTuple):
+    """`count` angles in degrees, `step` apart from `start`."""
+
+    start: float
+    step: float = 0.0
+    count: int = 1
+
+
+def pattern_card(
+    theta: Angles, phi: Angles, mode: int = 0, directive: bool = False, digits: int = 7
+) -> Card:
+    """An RP card that asks for the power gain, or the `directive` gain, over a grid of angles.
+
+    θ is measured down from +z and runs fastest; φ is measured from +x towards +y. `mode` is the
+    card's first field, which chooses the ground that the pattern sees.
+    """
+    angles = theta.start, phi.start, theta.step, phi.step
+    return card(
+        "RP", mode, theta.count, phi.count, 1010 if directive else 1000, *angles, digits=digits
+    )
+
+
 def _rounded(values: tuple[float, ...], digits: int) -> tuple[float, ...]:
     return tuple([float(f"{x:.{digits}g}") if x else 0.0 for x in values])
 

@@ -9,9 +9,10 @@ import numpy as np
 
 from necfold.errors import NecfoldError
 from necfold.nec.answers import Answer, answer
-from necfold.nec.deck import DIGITS, Card, card
+from necfold.nec.deck import DIGITS, Angles, Card, pattern_card
 from necfold.nec.engine import NULL_DB, Columns, field_requests
 from necfold.nec.engine.problem import grid
+from necfold.nec.patterns import MainLobe, PatternCut, direction, joined, sphere_card
 from necfold.nec.preparation import PreparedRun
 from necfold.nec.structure import Floats
 from necfold.notices import notice
@@ -20,7 +21,9 @@ from necfold.units import C
 
 MOST_DIRECTIONS = 1_000_000
 
-_POWER, _DIRECTIVE = 1000, 1010  # RP's XNDA
+_POWER = 1000  # the XNDA field of an RP card that asks for power gain
+_MOST_CUT_STEPS = 90_000  # in a quarter turn
+_STRAIGHT_UP = "its main lobe is straight up, so the azimuth cut is at {elevation:g}° elevation"
 _NO_GAIN = notice("no gain", "the pattern has no finite gain in any direction that it asks for")
 _NULL_DBI = -100.0
 _IN_NULL = notice(
@@ -29,22 +32,14 @@ _IN_NULL = notice(
     " peak's; use --table pattern --cut elevation",
 )
 # The power gain over the directive gain is the efficiency, in any direction but a null.
-_PROBES = [card("RP", 0, 3, 2, kind, 33, 17, 24, 79) for kind in (_POWER, _DIRECTIVE)]
+_PROBES = [pattern_card(Angles(33, 24, 3), Angles(17, 79, 2), directive=d) for d in (False, True)]
 
 
-class Summary(NamedTuple):
-    """An answer, with those of `gain_max_dbi`, `front_back_db` and `efficiency` that it has."""
+class DeckFigures(NamedTuple):
+    """A solved run, with those of `gain_max_dbi`, `front_back_db` and `efficiency` that it has."""
 
     answer: Answer
     figures: dict[str, float]
-
-
-class Lobe(NamedTuple):
-    """The direction of the greatest gain, in degrees, and its stronger polarisation."""
-
-    theta: float
-    phi: float
-    vertical: bool
 
 
 class LobeCounts(NamedTuple):
@@ -54,7 +49,9 @@ class LobeCounts(NamedTuple):
     around: float
 
 
-def summary(each: PreparedRun, mhz: float, requests: Sequence[Card], engine: str | None) -> Summary:
+def deck_figures(
+    each: PreparedRun, mhz: float, requests: Sequence[Card], engine: str | None
+) -> DeckFigures:
     """The figures of a run at one frequency. The front is the best direction that it asks for."""
     asked = field_requests(requests) if each.feeds else []
     if any(one.ints[3] == _POWER for one in asked):  # two kinds of gain cannot be compared
@@ -70,31 +67,25 @@ def summary(each: PreparedRun, mhz: float, requests: Sequence[Card], engine: str
         sound = directive.max() > NULL_DB and 0 < ratio < 1.001
         figures = {"efficiency": min(ratio, 1.0)} if sound else {}
     if asked:
-        theta, phi, gain = _joined(patterns[: len(asked)])
+        theta, phi, gain = _gains_by_angle(patterns[: len(asked)])
         if not NULL_DB < gain.max(initial=-np.inf) < 200:
-            return Summary(found._replace(notices=[*found.notices, _NO_GAIN]), figures)
+            return DeckFigures(found._replace(notices=[*found.notices, _NO_GAIN]), figures)
         peak = int(gain.argmax())
         figures["gain_max_dbi"] = float(gain[peak])
         if gain[peak] < _NULL_DBI:
             found = found._replace(notices=[*found.notices, _IN_NULL])
         front = direction(theta[peak], phi[peak])
         back = front * [-1, -1, 1 if grounded else -1]
-        theta, phi, gain = _joined(patterns[: len(asked) + len(behind)])
+        theta, phi, gain = _gains_by_angle(patterns[: len(asked) + len(behind)])
         nearness = back @ direction(theta, phi)
         if nearness.max() > 1 - 1e-9 > back @ front and gain[nearness.argmax()] > NULL_DB:
             figures["front_back_db"] = figures["gain_max_dbi"] - float(gain[nearness.argmax()])
-    return Summary(found, figures)
+    return DeckFigures(found, figures)
 
 
-def direction(theta: Floats | float, phi: Floats | float) -> Floats:
-    """Unit vectors, with x, y and z along the first axis."""
-    theta, phi = np.radians(theta), np.radians(phi)
-    return np.array([np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)])
-
-
-def _joined(patterns: Sequence[Columns]) -> list[Floats]:
-    names = ("theta_deg", "phi_deg", "gain_dbi")
-    return [np.concatenate([each[name] for each in patterns]) for name in names]
+def _gains_by_angle(patterns: Sequence[Columns]) -> list[Floats]:
+    columns = joined(patterns)
+    return [columns[name] for name in ("theta_deg", "phi_deg", "gain_dbi")]
 
 
 def _opposite(request: Card, grounded: bool) -> Card | None:
@@ -109,6 +100,7 @@ def _opposite(request: Card, grounded: bool) -> Card | None:
 
 
 def lobe_counts(each: PreparedRun, mhz: float) -> LobeCounts:
+    """From the structure's size in wavelengths."""
     points = each.structure.segments["ends"][~each.terminals].reshape(-1, 3) * mhz * 1e6 / C
     low, high = (points.min(axis=0), points.max(axis=0)) if len(points) else np.zeros((2, 3))
     wide = float(np.hypot(*(high - low)[:2]))
@@ -129,15 +121,43 @@ def sphere(each: PreparedRun, mhz: float, step: float | None = None) -> Card:
     """A request for the whole sky: every `step` degrees, or every 5 or finer to show each lobe."""
     counts = lobe_counts(each, mhz)
     rings, spokes = (round(90 / step) if step else 18 * math.ceil(max(n, 1) / 4) for n in counts)
-    thetas = rings * (1 if each.run.has_ground else 2) + 1
-    if thetas * 4 * spokes > 2 * MOST_DIRECTIONS:
+    request = sphere_card(rings, spokes, each.run.has_ground, pattern_mode(each))
+    if request.ints[1] * 4 * spokes > 2 * MOST_DIRECTIONS:
         raise NecfoldError("its pattern has too many lobes to search; use RP cards of its own")
-    fields = (thetas, 4 * spokes + 1, _POWER, 0, 0, 90 / rings, 90 / spokes)
-    return card("RP", pattern_mode(each), *fields, digits=DIGITS)
+    return request
 
 
-def main_lobe(each: PreparedRun, mhz: float, engine: str | None) -> Lobe:
-    """Of lobes that are equal, it is the one nearest the horizon, and then nearest +x."""
+def solve_cut(
+    each: PreparedRun, mhz: float, name: str, step: float | None, engine: str | None
+) -> Answer:
+    """A solve whose one pattern is a named cut, every `step` degrees or enough for each lobe."""
+    if not each.feeds:
+        raise NecfoldError("a cut needs a voltage source; leave it out, and use RP cards")
+    if name == "sphere":
+        return next(answer(each, mhz, [sphere(each, mhz, step)], "patterns", engine))
+    lobe, counts, solves = main_lobe(each, mhz, engine), lobe_counts(each, mhz), list[Answer]()
+    cut = PatternCut.named(name, lobe, each.run.has_ground)
+    if cut.shape == "azimuth" and not 1 < lobe.theta < 179:  # where a cone shrinks to a point
+        if name == "azimuth":
+            cut = cut._replace(lobe=lobe._replace(theta=45 if cut.grounded else 90))
+        else:  # the other vertical plane
+            cut = PatternCut("elevation", lobe._replace(phi=(lobe.phi + 90) % 360), cut.grounded)
+
+    def solve(requests: list[Card]) -> list[Columns]:
+        solves.append(next(answer(each, mhz, requests, "patterns", engine)))
+        return solves[0].output.patterns
+
+    lobes = counts.around if cut.shape == "azimuth" else counts.upwards
+    steps = min(90 * max(1, math.ceil(lobes / 9)), _MOST_CUT_STEPS)
+    columns, (found,) = cut.columns(solve, steps, step, pattern_mode(each)), solves
+    found.output.patterns = [columns]
+    if cut.lobe.theta != lobe.theta:
+        found.notices.append(notice("cut", _STRAIGHT_UP, elevation=90 - cut.lobe.theta))
+    return found
+
+
+def main_lobe(each: PreparedRun, mhz: float, engine: str | None) -> MainLobe:
+    """The highest lobe. Of equal ones it is that nearest the horizon, and then nearest +x."""
     request = sphere(each, mhz)
     rings, spokes = (round(90 / step) for step in request.floats[2:4])
     found = next(answer(each, mhz, [request], "patterns", engine))
@@ -159,7 +179,7 @@ def main_lobe(each: PreparedRun, mhz: float, engine: str | None) -> Lobe:
     j, i = np.unravel_index(np.where(tops, rank, np.inf).argmin(), gain.shape)
     along = _vertex(gain[[j - 1, j, (j + 1) % len(gain)], i]) * 90 / spokes
     up = 0.0 if i in (0, gain.shape[1] - 1) else _vertex(gain[j, i - 1 : i + 2]) * 90 / rings
-    lobe = Lobe(
+    lobe = MainLobe(
         round(float(theta[j, i] + up), 1),
         round(float(phi[j, i] + along), 1) % 360,
         bool(vertical[j, i] >= horizontal[j, i]),
@@ -167,10 +187,12 @@ def main_lobe(each: PreparedRun, mhz: float, engine: str | None) -> Lobe:
     return _lowest_lobe(each, mhz, lobe, 10 * rings, engine) if each.run.has_ground else lobe
 
 
-def _lowest_lobe(each: PreparedRun, mhz: float, lobe: Lobe, steps: int, engine: str | None) -> Lobe:
+def _lowest_lobe(
+    each: PreparedRun, mhz: float, lobe: MainLobe, steps: int, engine: str | None
+) -> MainLobe:
     """A ground makes many lobes of nearly one gain, which only a finer search can rank."""
-    fields = (steps + 1, 1, _POWER, 90, lobe.phi, -90 / steps)
-    request = card("RP", pattern_mode(each), *fields, digits=DIGITS)
+    upwards = Angles(90, -90 / steps, steps + 1)
+    request = pattern_card(upwards, Angles(lobe.phi), pattern_mode(each), digits=DIGITS)
     (pattern,) = next(answer(each, mhz, [request], None, engine)).output.patterns
     top = highest_lobe(pattern["gain_dbi"])
     return lobe._replace(theta=round(float(pattern["theta_deg"][top]), 6))

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from necfold.batch.deck_fields import Ask, DeckFields
 from necfold.batch.deck_files import DeckInput
 from necfold.batch.deck_rows import SolveDeck
+from necfold.batch.fields import DeckFields
 from necfold.formats.registry import DeckFile
 from tests.helpers import DATA
 
@@ -29,5 +29,5 @@ def row(text, engine=None, **changes):
 
 
 def table(text, detail, cut=None, step=None, engine=None, **changes):
-    job = DeckFields(given(text, **changes), Ask(detail, cut, step), engine)
-    return pd.DataFrame(job.run().columns)
+    job = DeckFields(given(text, **changes), detail, cut, step, engine)
+    return pd.DataFrame(job.run()[0])

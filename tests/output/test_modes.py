@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 from pytest import approx
 
 import necfold as nf
-from necfold.models.mode_currents import mode_currents
+from necfold.models.radiation import mode_currents
 from tests.helpers import FOLD, YAGI, nec2c, needs_nec2c, printed_rows
 
 

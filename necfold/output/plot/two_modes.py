@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from necfold.batch.deck_files import is_deck
 from necfold.batch.fields import solution_of
 from necfold.errors import NecfoldError
-from necfold.models.mode_currents import ModeCurrents, mode_currents
+from necfold.models.radiation import ModeCurrents, mode_currents
 from necfold.models.solution import Solution, case_of
 from necfold.output.plot.style import COLOURS, GREY, axes, title
 from necfold.study.reader import StudyLike
