@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import wraps
 from numbers import Real
-from typing import ClassVar, TypeVar
+from typing import ClassVar, NamedTuple, TypeVar
 
 from necfold.errors import NecfoldError, shown
 
@@ -115,6 +115,22 @@ class Frequency(Quantity):
 def parse_frequency(value: object) -> float:
     """Read "146 MHz", in any case, as hertz."""
     return _quantity(Frequency, value)
+
+
+class Band(NamedTuple):
+    """A range of frequencies, by its edges in hertz."""
+
+    low: float
+    high: float
+
+    def widened(self, share: float) -> "Band":
+        """With `share` of its width added on each side."""
+        more = share * (self.high - self.low)
+        return Band(max(self.low - more, self.low / 2), self.high + more)
+
+    def joined(self, other: "Band | None") -> "Band":
+        """The narrowest band that holds both."""
+        return Band(min(self.low, other.low), max(self.high, other.high)) if other else self
 
 
 class Capacitance(Quantity):

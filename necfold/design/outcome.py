@@ -13,8 +13,7 @@ from necfold.models.solution import Solution
 from necfold.notices import Notice, notice
 from necfold.study.goal import Goal, limits_of
 from necfold.study.study import Study, design_frequency
-
-Band = tuple[float, float] | None  # its edges in hertz, or the design frequency alone
+from necfold.units import Band
 
 _MOST_RIPPLES = 100
 _NAMES = {
@@ -87,7 +86,7 @@ class Outcome:
     wire: Figures | None = None  # after, by the `wire` model, where that was a fair check
     interrupted: bool = False
     cautions: tuple[Notice, ...] = ()  # the model's warnings about the new study
-    band: Band = None
+    band: Band | None = None
 
     @property
     def missed(self) -> tuple[str, ...]:
@@ -120,7 +119,7 @@ class Outcome:
         return html_table(". ".join(self._lines()) + ".", self._rows())
 
 
-def scope(study: Study, band: Band) -> Notice:
+def scope(study: Study, band: Band | None) -> Notice:
     """Over which frequencies some `Figures` hold, and where their VSWR is taken."""
     low, high = band or (design_frequency(study),) * 2
     when = (
@@ -140,7 +139,7 @@ def scope(study: Study, band: Band) -> Notice:
     )
 
 
-def band_frequencies(study: Study, band: Band, fineness: float = 1) -> list[float | None]:
+def band_frequencies(study: Study, band: Band | None, fineness: float = 1) -> list[float | None]:
     """Both edges of a band and points between them. None stands for the design frequency.
 
     At a `fineness` of 1 there is about a point for each per cent, and 8 in a feed line's ripple.

@@ -5,7 +5,7 @@ Each search is a generator, so that any solver can drive it, and drive many side
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from necfold.models.crossings import Path, Search, Seen
 from necfold.models.solution import solve_case
 from necfold.theory.constants import Values
 from necfold.theory.matching import reflection
-from necfold.units import format_ohms
+from necfold.units import Band, format_ohms
 
 T = TypeVar("T")
 
@@ -23,11 +23,6 @@ _SHORTEST, _USUAL, _LONGEST = 0.68, 0.92, 1.24  # the search for resonance, in h
 _MEND = "change the spacings or the driven element"
 _RESONANT = 0.005  # radians of Z_in, within which a T or gamma is left as it is
 _WIDEST = 0.6  # the search for a band's edge, as a share of the frequency
-
-
-class Band(NamedTuple):
-    low: float
-    high: float
 
 
 def finish(search: Search[T], solve: Callable[[Case], Seen] = solve_case) -> T:

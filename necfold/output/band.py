@@ -1,34 +1,17 @@
 """One design across frequency: which frequencies to show, and the table of them."""
 
-from typing import NamedTuple
-
 import numpy as np
 import pandas as pd
 
 from necfold.errors import NecfoldError
 from necfold.output.measurement import Measurement
 from necfold.study.study import Study, as_cut, design_frequency
-from necfold.units import Frequency
+from necfold.units import Band, Frequency
 
 _USUAL = 0.05  # either side of the design frequency
 _FURTHEST = 1.5  # the ratio to the design frequency out to which a measurement is followed
 _POINTS, _MOST_POINTS = 81, 2001
 _PER_RIPPLE = 12
-
-
-class Band(NamedTuple):
-    """Two frequencies, in hertz."""
-
-    low: float
-    high: float
-
-    def widened(self, share: float) -> "Band":
-        """With `share` of its width added on each side."""
-        more = share * (self.high - self.low)
-        return Band(max(self.low - more, self.low / 2), self.high + more)
-
-    def joined(self, other: "Band | None") -> "Band":
-        return Band(min(self.low, other.low), max(self.high, other.high)) if other else self
 
 
 def about(frequency: float, share: float = _USUAL) -> Band:
@@ -37,7 +20,7 @@ def about(frequency: float, share: float = _USUAL) -> Band:
 
 def wanted_band(study: Study) -> Band | None:
     """The band that the study's goal names."""
-    return Band(*study.optimize.band) if study.optimize and study.optimize.band else None
+    return study.optimize.band if study.optimize else None
 
 
 def swept_band(study: Study) -> Band | None:

@@ -23,7 +23,6 @@ from necfold.models.searches import band_edges
 from necfold.models.solution import Solution, case_of, summary
 from necfold.nec import engine
 from necfold.output import band, plot
-from necfold.output.band import Band
 from necfold.output.figures import write_figure
 from necfold.output.labels import element_name, heading, words
 from necfold.output.measurement import Measurement, read_measured
@@ -36,7 +35,7 @@ from necfold.output.series import port, varying, where
 from necfold.study.reader import StudyLike, as_study
 from necfold.study.study import Study, as_cut, path_of
 from necfold.study.writer import study_text
-from necfold.units import Frequency
+from necfold.units import Band, Frequency
 from necfold.version import __version__
 
 _USUAL_VSWR = 2.0
@@ -118,7 +117,7 @@ def _span(study: Study, solution: Solution, measurement: Measurement | None) -> 
     centre, shaded, name = solution.frequency, band.wanted_band(study), "the band to be covered"
     if not shaded:
         limit = _vswr_limit(study)
-        edges = Band(*band_edges(case_of(solution), limit))
+        edges = band_edges(case_of(solution), limit)
         shaded, name = edges if edges.high > edges.low else None, f"VSWR under {limit:g}"
     shown = band.about(centre)
     if shaded:

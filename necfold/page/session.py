@@ -11,13 +11,13 @@ from bokeh.models import Button, Column, Div, Row
 from necfold.design.tuner import tune
 from necfold.errors import NecfoldError
 from necfold.models.solution import case_of, summary
-from necfold.output.band import Band
 from necfold.page.charts import PINNED, charts
 from necfold.page.controls import Control, movable
 from necfold.page.snapshot import Snapshot, band_of, quick, whole
 from necfold.study.axes import cell
 from necfold.study.study import Study, path_of
 from necfold.study.writer import study_text
+from necfold.units import Band
 
 _REST_MS = 350  # without a change, before the whole solve
 _BAD, _CAUTION = "#b00020", "#8a4b00"

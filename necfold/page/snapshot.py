@@ -11,8 +11,9 @@ from necfold.models.coupled.risk import GAIN_PROMISE_DB, Z_PROMISE
 from necfold.models.decks import lobe_step
 from necfold.models.radiation import pattern_columns
 from necfold.models.solution import Solution, combine, solve_case
-from necfold.output.band import Band, about, swept_band, wanted_band
+from necfold.output.band import about, swept_band, wanted_band
 from necfold.study.study import Study, as_cut, build_case, design_frequency
+from necfold.units import Band
 
 _BAND = 0.03  # either side of the design frequency, where the study names no band
 _POINTS, _WHOLE_POINTS = 31, 11

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from necfold.antenna.value import Key, Value, instance_of, key, one_of, read_frequency, read_length
 from necfold.errors import NecfoldError, shown
-from necfold.units import Length, parse_length, parse_number, positive, within
+from necfold.units import Band, Length, parse_length, parse_number, positive, within
 
 OBJECTIVES = ("gain_dbi", "realised_gain_dbi", "front_back_db")
 _LIMITS = ("max_vswr", "min_gain_dbi", "min_front_back_db", "min_front_rear_db", "max_side_lobe_db")
@@ -31,11 +31,10 @@ def _read_side_lobe(value: object) -> float:
     return level
 
 
-def _read_band(band: object) -> tuple[float, float]:
+def _read_band(band: object) -> Band:
     if not isinstance(band, list | tuple) or len(band) != 2:
         raise NecfoldError(f'{shown(band)} is not two edges; write ["144 MHz", "146 MHz"]')
-    low, high = sorted(map(read_frequency, band))
-    return low, high
+    return Band(*sorted(map(read_frequency, band)))
 
 
 def _read_keys(keys: object) -> tuple[str, ...]:
@@ -54,7 +53,7 @@ class Goal(Value):
     """
 
     maximize: Key[str] = key(one_of(*OBJECTIVES), "gain_dbi")
-    band: Key[tuple[float, float] | None] = key(_read_band, None, swept=False)
+    band: Key[Band | None] = key(_read_band, None, swept=False)
     max_vswr: Key[float | None] = key(within(1.001), None)
     min_gain_dbi: Key[float | None] = key(parse_number, None)
     min_front_back_db: Key[float | None] = key(parse_number, None)

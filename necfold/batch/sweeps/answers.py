@@ -11,9 +11,10 @@ from necfold.models.limits import check_buildable, segment_count
 from necfold.models.lobes import Lobes, solve_lobes
 from necfold.models.peak import Peak, find_peak
 from necfold.models.response import Response, respond
-from necfold.models.searches import Band, seek_band, seek_resonance
+from necfold.models.searches import seek_band, seek_resonance
 from necfold.nec.deck import Card
 from necfold.pool.jobs import Failure
+from necfold.units import Band
 
 T = TypeVar("T")
 H = TypeVar("H", bound=Hashable)
