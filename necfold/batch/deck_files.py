@@ -125,7 +125,7 @@ class DeckPoint(NamedTuple):
     number: int
     name: str
     symbols: dict[str, float]
-    deck: DeckInput | NecfoldError
+    deck: DeckInput | Failure
 
     def columns(self, taken: Collection[str]) -> dict[str, float | str]:
         """Its name and its symbols as a row's first cells. `taken` has the other columns' names."""
@@ -162,26 +162,25 @@ class DeckBatch:
     ) -> Iterator[tuple[DeckPoint, R | Failure]]:
         """Each point in order, with its job's result or a failure that names the deck."""
         items = (
-            (point, job(point.deck) if isinstance(point.deck, DeckInput) else None)
+            (point, job(point.deck) if isinstance(point.deck, DeckInput) else point.deck)
             for point in self.points()
         )
         for point, result in runner.map(items, self.size, "decks"):
             if isinstance(result, Failure):
-                why = result.message if isinstance(point.deck, DeckInput) else point.deck
-                result = Failure(f"{point.name}: {why}")
+                result = Failure(f"{point.name}: {result.message}")
             yield point, result
 
     def points(self) -> Iterator[DeckPoint]:
         for number, source in enumerate(self._sources):
             several = isinstance(source, Deck) and len(self._sources) > 1
             name, axes = deck_name(source) + f" {number + 1}" * several, dict(self._axes)
-            deck: DeckInput | NecfoldError
+            deck: DeckInput | Failure
             try:
                 deck = DeckInput.of(source, self._values, self._leeson)
                 if self._band and not deck.has_symbol(self._band, axes[self._band][0]):
                     deck = replace(deck, frequencies=tuple(axes.pop(self._band)))
             except NecfoldError as error:
-                deck = error
+                deck = Failure(str(error))
                 axes.pop(self._band, None)
             for point in product(*axes.values()):
                 symbols = dict(zip(axes, point, strict=True))

@@ -1,9 +1,10 @@
 """Decks that other people wrote, as rows."""
 
 import cmath
+import json
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from necfold import theory
@@ -14,7 +15,7 @@ from necfold.nec.engine import nec2c
 from necfold.nec.far_field import DeckFigures, deck_figures
 from necfold.nec.preparation import Prepared
 from necfold.notices import Notice, notice
-from necfold.pool.jobs import Failure
+from necfold.pool.jobs import Failure, Job, Stored, key_of
 from necfold.pool.runner import Runner
 
 if TYPE_CHECKING:
@@ -37,19 +38,25 @@ _GIVES_POWER = notice(
 
 
 @dataclass(frozen=True)
-class SolveDeck:
+class SolveDeck(Job[list[Row]]):
     """One deck at one point of its sweep. The result is its rows."""
 
     deck: DeckInput
     reference: float | None
     engine: str | None
-    seconds: float = field(default=math.inf, init=False)
+    engine_versions: str = ""  # for the resume file
 
-    def identity(self) -> object:
-        usable = [self.engine] if self.engine else ["pynec", *["nec2c"] * bool(nec2c.find())]
-        return self.deck, self.reference, [engines.version(name) for name in usable]
+    def resume_keys(self) -> list[bytes]:
+        return [key_of("deck", self)]
 
-    def run(self) -> list[Row]:
+    def run(self, stored: Stored | None = None) -> list[Row]:
+        if stored is None:
+            return self._solve()
+        if (key := self.resume_keys()[0]) not in stored:
+            stored[key] = json.dumps(self._solve())
+        return list(json.loads(stored[key]))
+
+    def _solve(self) -> list[Row]:
         prepared = self.deck.open()
         return [
             row
@@ -106,7 +113,9 @@ def deck_tables(
     batch, engine = DeckBatch(sources, values, over, leeson), engine and engines.require(engine)
     rows: list[list[Row]] = [[] for _ in sources]
     heads: list[Row] = [{} for _ in sources]
-    for point, result in batch.results(runner, lambda deck: SolveDeck(deck, reference, engine)):
+    usable = [engine] if engine else ["pynec", "nec2c"] if nec2c.find() else ["pynec"]
+    versions = ", ".join(map(engines.version, usable)) if runner.resuming else ""
+    for point, result in batch.results(runner, lambda d: SolveDeck(d, reference, engine, versions)):
         head = heads[point.number] = point.columns(COLUMNS)
         found = [failed_row(result.message)] if isinstance(result, Failure) else result
         rows[point.number] += [head | row for row in found]

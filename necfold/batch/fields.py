@@ -1,9 +1,8 @@
 """Patterns, currents and near fields as tables, for antennas and decks."""
 
 import logging
-import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple, cast
 
@@ -21,7 +20,7 @@ from necfold.nec.engine import Columns, field_requests
 from necfold.nec.far_field import solve_cut
 from necfold.nec.patterns import CUTS
 from necfold.nec.preparation import Prepared
-from necfold.pool.jobs import Failure
+from necfold.pool.jobs import Failure, Job, Stored
 from necfold.pool.runner import Runner
 from necfold.pool.workers import TIMEOUT
 from necfold.study.reader import StudyLike
@@ -327,7 +326,7 @@ def _deck_rows(sources: Sequence[Source], request: FieldRequest) -> Iterator[_In
 
 
 @dataclass(frozen=True)
-class DeckFields:
+class DeckFields(Job[tuple[Columns, list[str]]]):
     """The job of tabulating one deck's fields. The result is the columns, and the warnings."""
 
     deck: DeckInput
@@ -335,12 +334,8 @@ class DeckFields:
     cut: str | None
     step: float | None
     engine: str | None
-    seconds: float = field(default=math.inf, init=False)
 
-    def identity(self) -> None:
-        return None
-
-    def run(self) -> tuple[Columns, list[str]]:
+    def run(self, stored: Stored | None = None) -> tuple[Columns, list[str]]:
         detail = self.detail
         prepared = self.deck.open(levels=detail != "patterns")
         notices, blocks, size = prepared.all_notices(), [], 0

@@ -6,7 +6,6 @@ A plain run solves every row whole. A fast one first offers them to each short c
 import logging
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -109,8 +108,7 @@ class Sweep:
         row_seconds: float,
         block_seconds: float = 0.0,
     ) -> None:
-        store = self._runner.store
-        engines = ", ".join(map(engine.version, self._engines)) if store else ""
+        engines = ", ".join(map(engine.version, self._engines)) if self._runner.resuming else ""
         template, columns = self._grid.template, self._columns
 
         def job(rows: Indices) -> tuple[tuple[Indices, Block], Block]:
@@ -118,9 +116,6 @@ class Sweep:
             block = Block(
                 template, columns, self._grid.points_at(rows), short_cut, seconds, engines
             )
-            if store:
-                keys = block.keys() if store.held else ()
-                block = replace(block, stored={key: got for key in keys if (got := store.get(key))})
             return (rows, block), block
 
         total = sum(map(len, groups))
@@ -130,8 +125,6 @@ class Sweep:
 
             if not isinstance(result, Failure):
                 table.add(rows, result)
-                if store and result.fresh:
-                    store.put(result.fresh)
             elif len(rows) == 1 and not short_cut:
                 table.add(rows, block.failed(result))
             else:

@@ -16,7 +16,7 @@ from necfold.nec import variations
 from necfold.nec.answers import answer
 from necfold.nec.deck import Deck
 from necfold.nec.preparation import PreparedRun, prepare
-from necfold.pool.workers import TIMEOUT, call_apart
+from necfold.pool.workers import TIMEOUT, call_in_worker
 from necfold.study.reader import StudyLike
 from necfold.study.study import build_case, path_of
 from necfold.study.variation import varied
@@ -52,7 +52,7 @@ def check(
     if isinstance(source, Deck) or is_deck(source):
         with located(deck_name(source)):
             deck = DeckInput.of(source, deck_values(values, settings), leeson)
-            return call_apart(check_deck, deck, engine, timeout=timeout)
+            return call_in_worker(check_deck, deck, engine, timeout=timeout)
     study = varied(source, settings | {"engine": engine}, values)
     with located(path_of(study)):
         return check_case(build_case(study))

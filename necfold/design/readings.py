@@ -20,7 +20,7 @@ from necfold.models.limits import check_buildable
 from necfold.models.lobes import AZIMUTHS, lobes_of, solve_cut
 from necfold.models.response import Response, respond
 from necfold.models.solution import combine
-from necfold.pool.jobs import Failure
+from necfold.pool.jobs import Failure, Job, Stored
 from necfold.pool.runner import Runner
 
 # Whole solves; the coupled solver, held to its promise; or the same unchecked, for a search.
@@ -56,18 +56,14 @@ class _Answer(NamedTuple):
 
 
 @dataclass(frozen=True)
-class _WholeSolve:
+class _WholeSolve(Job[_Answer]):
     case: Case
     lobes: bool
 
-    @property
     def seconds(self) -> float:
         return solve_seconds(self.case) * (1 + self.lobes)
 
-    def identity(self) -> None:
-        return None
-
-    def run(self) -> _Answer:
+    def run(self, stored: Stored | None = None) -> _Answer:
         with located(f"at {self.case.frequency / 1e6:.6g} MHz"):
             check_buildable(self.case)
             response = respond(build_cards(self.case), self.case.engine)

@@ -1,47 +1,63 @@
-"""Units of work that can be sent to a worker, shared between points, and stored."""
+"""Units of work that can be sent to a worker, and carried on from a resume file."""
 
 import hashlib
-from collections.abc import Sequence
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Protocol, TypeVar
+from typing import Generic, TypeVar
 
 from necfold.errors import NecfoldError
 
 R = TypeVar("R")
-R_co = TypeVar("R_co", covariant=True)
+Stored = dict[bytes, str]  # finished solves as JSON, by their keys in the resume file
 
 
-class Job(Protocol[R_co]):
-    @property
+class Job(ABC, Generic[R]):
+    """Work that a `Runner` may do in any process, so it must be able to be pickled."""
+
     def seconds(self) -> float:
-        """A rough cost. Infinity marks a job that must run alone, under the time limit."""
+        """A rough cost. Infinity marks a job that must run in a worker, under the time limit."""
+        return math.inf
 
-    def identity(self) -> object:
-        """Everything that the result depends on, as a value with an exact `repr`.
+    def resume_keys(self) -> Iterable[bytes]:
+        """The keys of the solves that it could take from a resume file."""
+        return ()
 
-        None marks a job whose result is neither shared nor stored.
-        """
-
-    def run(self) -> R_co:
-        """The result. If the job has an identity, it is made of what JSON gives back."""
+    @abstractmethod
+    def run(self, stored: Stored | None = None) -> R:
+        """Do the work. With a resume file, reuse the `stored` solves and add new ones to them."""
 
 
 @dataclass(frozen=True)
 class Failure:
-    """In place of a result."""
+    """Why there is no result, in place of one."""
 
     message: str
 
 
 def key_of(*identity: object) -> bytes:
+    """A resume key, from all that a solve depends on. Each part must have an exact `repr`."""
     return hashlib.blake2b(repr(identity).encode(errors="replace"), digest_size=16).digest()
 
 
-def run_jobs(jobs: Sequence[Job[R]]) -> list[R | Failure]:
-    results: list[R | Failure] = []
-    for job in jobs:
-        try:
-            results.append(job.run())
-        except NecfoldError as error:
-            results.append(Failure(str(error)))
-    return results
+def attempt(function: Callable[..., R], *arguments: object) -> R | Failure:
+    """The function's result, or its error as a value."""
+    try:
+        return function(*arguments)
+    except NecfoldError as error:
+        return Failure(str(error))
+
+
+Task = tuple[Job[object], Stored | None]  # a job, and the solves that are stored for it
+Done = tuple[object, Stored]  # its result, and the solves that it has added
+
+
+def run_tasks(tasks: Sequence[Task]) -> list[Done]:
+    done: list[Done] = []
+    for job, stored in tasks:
+        after = None if stored is None else dict(stored)
+        result = attempt(job.run, after)
+        added = {key: text for key, text in (after or {}).items() if key not in (stored or {})}
+        done.append((result, added))
+    return done

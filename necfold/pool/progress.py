@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from typing import Protocol
 
 
-class Bar(Protocol):
+class ProgressBar(Protocol):
     n: int  # steps done
 
     def update(self, steps: int = 1, /) -> object: ...
 
 
 @dataclass
-class _Unseen:
+class _HiddenBar:
     n: int = 0
 
     def update(self, steps: int = 1, /) -> None:
@@ -22,7 +22,7 @@ class _Unseen:
 
 
 @contextmanager
-def progress_bar(total: int | None, unit: str, wanted: bool = True) -> Iterator[Bar]:
+def progress_bar(total: int | None, unit: str, wanted: bool = True) -> Iterator[ProgressBar]:
     """A tqdm bar on standard error. It is silent when piped, and for work under a second."""
     if wanted and ("ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())):
         from tqdm import tqdm
@@ -30,4 +30,4 @@ def progress_bar(total: int | None, unit: str, wanted: bool = True) -> Iterator[
         with tqdm(total=total, unit=f" {unit}", delay=1, leave=False) as bar:
             yield bar
     else:
-        yield _Unseen()
+        yield _HiddenBar()

@@ -1,8 +1,8 @@
 """The resume file: finished solves in SQLite, so that a killed run can carry on.
 
 Format 1 (SQLite's `user_version`) is one table, solves(key, result, checksum). The key is a hash
-of a job's identity with necfold's version, and the result is JSON. Since 0.2.0 the file also has
-"necf" as its `application_id`.
+of all that a solve depends on, necfold's version included, and the result is JSON. The file's
+`application_id` is "necf", or 0 if release 0.1.0 made it.
 """
 
 import hashlib

@@ -1,21 +1,24 @@
-"""Running a stream of jobs: in order, each only once, on as many cores as pay."""
+"""Running a stream of jobs in order, on as many cores as pay, and resuming them from a file.
 
-import json
+Jobs go out in chunks: to the caller's executor if there is one, or else to this machine's workers,
+or into this process where there is too little work to be worth starting those.
+"""
+
 import logging
 import math
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from dataclasses import dataclass, field
 from typing import Self, TypeVar, cast
 
 from necfold.errors import NecfoldError, located
 from necfold.files import PathLike
-from necfold.pool.jobs import Failure, Job, R, key_of, run_jobs
+from necfold.pool.jobs import Done, Failure, Job, R, Stored, Task, run_tasks
 from necfold.pool.progress import progress_bar
 from necfold.pool.resume import ResumeFile
-from necfold.pool.workers import TIMEOUT, Pool, WorkerLost, call_apart, core_count
+from necfold.pool.workers import TIMEOUT, Pool, WorkerLost, call_in_worker, core_count
 from necfold.units import parse_count, parse_number, positive
 
 _CHUNK_SECONDS = 0.1
@@ -29,30 +32,21 @@ _log = logging.getLogger("necfold")
 
 
 @dataclass(eq=False)
-class _Task:
-    """A job, and then its result. Items whose jobs have one identity share a task."""
-
-    job: Job[object] | None
-    key: bytes | None = None
-    result: object = None
-
-
-@dataclass(eq=False)
 class _Chunk:
-    items: list[tuple[object, _Task]] = field(default_factory=list)
-    tasks: list[_Task] = field(default_factory=list)  # unfinished, and in no earlier chunk
+    """Consecutive jobs that are sent out together."""
+
+    labels: list[object] = field(default_factory=list)
+    results: list[object] = field(default_factory=list)
+    tasks: dict[int, Task] = field(default_factory=dict)  # unfinished, by their place in `results`
     seconds: float = 0.0
     size: int = 0  # in the progress bar's unit
-    away: Future[list[object]] | None = None  # with the executor
-    here: Future[list[object]] | None = None  # with this machine's workers
-
-    def jobs(self) -> list[Job[object]]:
-        return [task.job for task in self.tasks if task.job]
+    away: Future[list[Done]] | None = None  # with the executor
+    here: Future[list[Done]] | None = None  # with this machine's workers
 
     def cancel(self) -> None:
         for future in filter(None, (self.away, self.here)):
             future.cancel()
-        self.tasks, self.away, self.here = [], None, None
+        self.tasks, self.away, self.here = {}, None, None
 
 
 class Runner:
@@ -70,7 +64,8 @@ class Runner:
             self.cores = core_count() if jobs is None else positive(parse_count)(jobs)
         with located("timeout"):
             self._timeout = positive(parse_number)(timeout)
-        self.store = ResumeFile(resume) if resume else None
+        self.resuming = bool(resume)
+        self._store = ResumeFile(resume) if resume else None
         self._executor = executor
         self._progress = progress
         self._pool: Pool | None = None
@@ -86,19 +81,19 @@ class Runner:
         self._abandon()
         if self._pool:
             self._pool.close()
-        if self.store:
-            self.store.close()
+        if self._store:
+            self._store.close()
 
     def map(
         self,
-        items: Iterable[tuple[T, Job[R] | None]],
+        items: Iterable[tuple[T, Job[R] | Failure]],
         total: int,
         unit: str = "points",
         size: Callable[[T], int] = lambda _: 1,
     ) -> Iterator[tuple[T, R | Failure]]:
-        """For each (anything, job) in order, (that thing, the job's result or a `Failure`).
+        """For each (label, job) in order, yield (label, the job's result or a `Failure`).
 
-        `total` is the sum of the things' `size`. A thing without a job gets a `Failure`.
+        `total` is the sum of the labels' `size`. A `Failure` in place of a job is passed on.
         """
         self._abandon()
         pending, left = self._pending, total
@@ -113,8 +108,9 @@ class Runner:
                 while pending and (len(pending) > ahead or not pending[0].tasks):
                     while pending[0].tasks:
                         bar.update(self._collect())
-                    for thing, task in pending.popleft().items:
-                        yield cast(T, thing), cast(R | Failure, task.result)
+                    first = pending.popleft()
+                    for label, result in zip(first.labels, first.results, strict=True):
+                        yield cast(T, label), cast(R | Failure, result)
 
     def _abandon(self) -> None:
         """Drop what is left of a `map` that was not read to its end."""
@@ -122,53 +118,54 @@ class Runner:
             self._pending.pop().cancel()
 
     def _chunks(
-        self, items: Iterable[tuple[T, Job[R] | None]], size: Callable[[T], int]
+        self, items: Iterable[tuple[T, Job[R] | Failure]], size: Callable[[T], int]
     ) -> Iterator[_Chunk]:
-        chunk, seen = _Chunk(), dict[bytes, _Task]()
-        for thing, job in items:
-            task = new = _Task(job, result=Failure("there is nothing to run"))
-            if job and (identity := job.identity()) is not None:
-                new.key = key_of(type(job).__name__, identity)
-                task = seen.setdefault(new.key, new)
-                if task is new and self.store and (text := self.store.get(new.key)):
-                    new.job, new.result = None, json.loads(text)
-            if task is new and new.job:
-                chunk.tasks.append(new)
-                chunk.seconds += new.job.seconds
-            chunk.items.append((thing, task))
-            chunk.size += size(thing)
-            if chunk.seconds >= _CHUNK_SECONDS or len(chunk.items) >= _CHUNK_ITEMS:
+        chunk = _Chunk()
+        for label, job in items:
+            if isinstance(job, Job):
+                chunk.tasks[len(chunk.results)] = job, self._stored_for(job)
+                chunk.seconds += job.seconds()
+            chunk.labels.append(label)
+            chunk.results.append(job if isinstance(job, Failure) else None)
+            chunk.size += size(label)
+            if chunk.seconds >= _CHUNK_SECONDS or len(chunk.labels) >= _CHUNK_ITEMS:
                 yield chunk
                 chunk = _Chunk()
-        if chunk.items:
+        if chunk.labels:
             yield chunk
 
+    def _stored_for(self, job: Job[R]) -> Stored | None:
+        if not self._store:
+            return None
+        keys = job.resume_keys() if self._store.held else ()  # they can be dear to work out
+        return {key: text for key in keys if (text := self._store.get(key))}
+
     def _start(self, chunk: _Chunk, seconds_left: float) -> None:
-        if not (jobs := chunk.jobs()):
+        if not (tasks := [*chunk.tasks.values()]):
             return
         if self._executor:
             try:
-                chunk.away = self._executor.submit(_run_away, jobs, self._limit(jobs))
+                chunk.away = self._executor.submit(_run_away, tasks, self._limit(tasks))
                 self._heard = self._heard or time.monotonic()
                 return
             except Exception as error:
                 _log.warning("the executor takes no more work (%s); carrying on here", error)
                 self._executor = None
         # A long solve holds the GIL, so it goes to a worker even alone, where Ctrl-C can end it.
-        long = any(job.seconds > 2 * _WORTH_A_POOL for job in jobs)
+        long = any(job.seconds() > 2 * _WORTH_A_POOL for job, _ in tasks)
         shared = self.cores > 1 and seconds_left > max(_WORTH_A_POOL - self._spent, chunk.seconds)
         if long or shared or self._pool:
-            chunk.here = self._submit(jobs)
+            chunk.here = self._submit(tasks)
         else:
             self._spent += chunk.seconds
-            self._finish(chunk, run_jobs(jobs))
+            self._finish(chunk, run_tasks(tasks))
 
-    def _submit(self, jobs: list[Job[object]]) -> Future[list[object]]:
+    def _submit(self, tasks: Collection[Task]) -> Future[list[Done]]:
         self._pool = self._pool or Pool(self.cores)
-        return self._pool.submit(run_jobs, jobs, timeout=self._limit(jobs))
+        return self._pool.submit(run_tasks, [*tasks], timeout=self._limit(tasks))
 
-    def _limit(self, jobs: list[Job[object]]) -> float | None:
-        return self._timeout if any(job.seconds == math.inf for job in jobs) else None
+    def _limit(self, tasks: Collection[Task]) -> float | None:
+        return self._timeout if any(job.seconds() == math.inf for job, _ in tasks) else None
 
     def _collect(self) -> int:
         """Wait a little for chunks to finish, and give the size of those that did."""
@@ -183,19 +180,19 @@ class Runner:
                     self._heard = time.monotonic()
                     self._finish(chunk, chunk.away.result())
                 elif isinstance(error, WorkerLost) and len(chunk.tasks) == 1:
-                    self._finish(chunk, [Failure(str(error))])
+                    self._finish(chunk, [(Failure(str(error)), {})])
                 else:
-                    chunk.away, chunk.here = None, chunk.here or self._submit(chunk.jobs())
+                    chunk.away, chunk.here = None, chunk.here or self._submit(chunk.tasks.values())
             if chunk.here and chunk.here.done():
                 outcome = _outcome(chunk.here)
                 if len(outcome) < len(chunk.tasks):  # one by one, a crash costs only its own job
-                    singles = [self._submit([job]) for job in chunk.jobs()]
+                    singles = [self._submit([task]) for task in chunk.tasks.values()]
                     outcome = [result for each in singles for result in _outcome(each)]
                 self._finish(chunk, outcome)
-        self._join_in(waiting)
+        self._help_silent_executor(waiting)
         return sum(chunk.size for chunk in waiting if not chunk.tasks)
 
-    def _join_in(self, waiting: list[_Chunk]) -> None:
+    def _help_silent_executor(self, waiting: list[_Chunk]) -> None:
         """Race a silent executor for its work, as Dask waits for ever when it has no workers."""
         idle = [c for c in waiting if c.away and not c.here]
         if not idle or any(chunk.away and chunk.away.running() for chunk in waiting):
@@ -207,27 +204,28 @@ class Runner:
                 self._silence_told = True
             room = 2 * self.cores - sum(bool(chunk.here) for chunk in waiting)
             for chunk in idle[: max(room, 0)]:
-                chunk.here = self._submit(chunk.jobs())
+                chunk.here = self._submit(chunk.tasks.values())
 
-    def _finish(self, chunk: _Chunk, outcome: list[object]) -> None:
-        for task, result in zip(chunk.tasks, outcome, strict=True):
-            task.job, task.result = None, result
-        good = {t.key: t.result for t in chunk.tasks if t.key and not isinstance(t.result, Failure)}
-        if self.store and good:
-            self.store.put({key: json.dumps(result) for key, result in good.items()})
+    def _finish(self, chunk: _Chunk, outcome: list[Done]) -> None:
+        added: Stored = {}
+        for place, (result, solves) in zip(chunk.tasks, outcome, strict=True):
+            chunk.results[place] = result
+            added |= solves
+        if self._store and added:
+            self._store.put(added)
         chunk.cancel()
 
 
-def _run_away(jobs: list[Job[object]], limit: float | None) -> list[object]:
+def _run_away(tasks: list[Task], limit: float | None) -> list[Done]:
     """What an executor is given. Only a process of our own can be held to a time limit."""
-    return call_apart(run_jobs, jobs, timeout=limit) if limit else run_jobs(jobs)
+    return call_in_worker(run_tasks, tasks, timeout=limit) if limit else run_tasks(tasks)
 
 
-def _outcome(future: Future[list[object]]) -> list[object]:
+def _outcome(future: Future[list[Done]]) -> list[Done]:
     """The results, or one `Failure` for them all."""
     try:
         return future.result()
     except NecfoldError as lost:
-        return [Failure(str(lost))]
+        return [(Failure(str(lost)), {})]
     except Exception as fault:
-        return [Failure(f"necfold failed here ({fault!r}); please report it")]
+        return [(Failure(f"necfold failed here ({fault!r}); please report it"), {})]

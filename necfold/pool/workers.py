@@ -107,7 +107,7 @@ class Pool:
     """Up to `size` workers, each driven by a thread."""
 
     def __init__(self, size: int) -> None:
-        self._threads = ThreadPoolExecutor(size, initializer=self._hire)
+        self._threads = ThreadPoolExecutor(size, initializer=self._add_worker)
         self._local = threading.local()
         self._workers: list[Worker] = []
 
@@ -123,12 +123,12 @@ class Pool:
         for worker in self._workers:
             worker.close()
 
-    def _hire(self) -> None:
+    def _add_worker(self) -> None:
         self._local.worker = Worker()
         self._workers.append(self._local.worker)
 
 
-def call_apart(function: Callable[..., R], *arguments: object, timeout: float | None) -> R:
+def call_in_worker(function: Callable[..., R], *arguments: object, timeout: float | None) -> R:
     """`function(*arguments)` in a worker of its own."""
     worker = Worker()
     try:

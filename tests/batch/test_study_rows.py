@@ -127,10 +127,10 @@ def test_rows_keep_their_places_however_the_work_is_ordered(solves):
 def test_a_crash_fails_only_the_row_that_caused_it(monkeypatch):
     run = Block.run
 
-    def fragile(block):
+    def fragile(block, stored):
         if any(str(point[0]) == "0.2 wl" for point in block.points):
             raise nf.NecfoldError("the engine crashed")
-        return run(block)
+        return run(block, stored)
 
     monkeypatch.setattr(Block, "run", fragile)
     for fast in (False, True):

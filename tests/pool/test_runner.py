@@ -14,7 +14,7 @@ import pytest
 import necfold as nf
 from necfold.batch.sweeps.blocks import Block
 from necfold.pool import runner
-from necfold.pool.jobs import Failure
+from necfold.pool.jobs import Failure, Job
 from necfold.pool.progress import progress_bar
 from necfold.pool.runner import Runner
 from necfold.pool.workers import Worker
@@ -28,14 +28,14 @@ SLOW_DECK = (
 
 
 @dataclass(frozen=True)
-class Stunt:
+class Stunt(Job):
     name: str
-    seconds: float
+    cost: float
 
-    def identity(self):
-        return self.name
+    def seconds(self):
+        return self.cost
 
-    def run(self):
+    def run(self, stored):
         if self.name == "crash":
             os._exit(9)
         time.sleep(600 if self.name == "hang" else 0)

@@ -3,7 +3,7 @@
 import json
 import marshal
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from necfold.models.decks import build_cards
 from necfold.models.response import Response
 from necfold.nec.deck import Card
 from necfold.nec.structure import Floats
-from necfold.pool.jobs import Failure, key_of
+from necfold.pool.jobs import Failure, Job, Stored, key_of
 from necfold.study.grid import Point, Template
 from necfold.study.keys import entries
 from necfold.study.study import path_of
@@ -30,11 +30,10 @@ class Rows(NamedTuple):
     responses: Floats
     risks: Floats
     words: list[Words | None]
-    fresh: dict[bytes, str]  # for the resume file
 
 
 @dataclass(frozen=True)
-class Block:
+class Block(Job[Rows]):
     """Whole solves are shared and stored by their deck, and a short cut's answers all together.
 
     `engines` names their versions, and `stored` has what the resume file holds under `keys()`,
@@ -45,28 +44,27 @@ class Block:
     columns: Columns
     points: list[Point]
     short_cut: ShortCut | None
-    seconds: float
+    cost: float
     engines: str
-    stored: dict[bytes, str] | None = field(default=None, repr=False)
 
-    def identity(self) -> None:
-        """Its rows are too large to keep twice, so it stores their answers instead."""
+    def seconds(self) -> float:
+        return self.cost
 
-    def keys(self) -> set[bytes]:
+    def resume_keys(self) -> set[bytes]:
         if self.short_cut:
             return {self._whole_key()}
         return {self._key(ask, _cards(ask)) for ask in self._asks() if isinstance(ask, Ask)}
 
-    def run(self) -> Rows:
-        asks, fresh = self._asks(), dict[bytes, str]()
+    def run(self, stored: Stored | None = None) -> Rows:
+        asks = self._asks()
         sound = [ask for ask in asks if isinstance(ask, Ask)]
-        answers = iter((self._estimated if self.short_cut else self._solved)(sound, fresh))
+        answers = iter((self._estimated if self.short_cut else self._solved)(sound, stored))
         outcomes = [next(answers) if isinstance(ask, Ask) else ask for ask in asks]
-        return self._rows(asks, outcomes, fresh)
+        return self._rows(asks, outcomes)
 
     def failed(self, failure: Failure) -> Rows:
         lost = [failure] * len(self.points)
-        return self._rows(lost, lost, {})
+        return self._rows(lost, lost)
 
     def _asks(self) -> list[Ask | Failure]:
         return [attempt(ask_at, self.template, point, self.columns.lobes) for point in self.points]
@@ -84,8 +82,8 @@ class Block:
         asked = self.template, implied, self.columns, self.points
         return key_of(self.engines, self.short_cut.__name__, *asked)
 
-    def _solved(self, asks: list[Ask], fresh: dict[bytes, str]) -> list[Answer | Failure]:
-        stored, decks = self.stored or {}, list(map(_cards, asks))
+    def _solved(self, asks: list[Ask], fresh: Stored | None) -> list[Answer | Failure]:
+        stored, decks = fresh or {}, list(map(_cards, asks))
         keys = list(map(self._key, asks, decks))
         answers: dict[bytes, Answer | Failure] = {
             key: Answer(*json.loads(text)).restored() for key, text in stored.items()
@@ -97,17 +95,17 @@ class Block:
             elif key not in answers:
                 searches[key] = ask
         answers |= zip(searches, solve_searches([*searches.values()]), strict=True)
-        if self.stored is not None:
+        if fresh is not None:
             new = (key for key in answers.keys() - stored if isinstance(answers[key], Answer))
             fresh |= {key: json.dumps(answers[key]) for key in new}
         return [answers[key] for key in keys]
 
-    def _estimated(self, asks: list[Ask], fresh: dict[bytes, str]) -> Sequence[Answer | None]:
+    def _estimated(self, asks: list[Ask], fresh: Stored | None) -> Sequence[Answer | None]:
         assert self.short_cut
-        for text in (self.stored or {}).values():
+        for text in (fresh or {}).values():
             return [each and Answer(*each).restored() for each in json.loads(text)]
         answers = self.short_cut(asks)
-        if self.stored is not None and any(answers):
+        if fresh is not None and any(answers):
             fresh[self._whole_key()] = json.dumps(answers)
         return answers
 
@@ -115,7 +113,6 @@ class Block:
         self,
         asks: Sequence[Ask | Failure],
         answers: Sequence[Answer | Failure | None],
-        fresh: dict[bytes, str],
     ) -> Rows:
         count = len(self.points)
         numbers = np.full((count, len(self.columns.names())), np.nan)
@@ -132,7 +129,7 @@ class Block:
                     words[at] = shared.setdefault(text, text)
             if isinstance(answer, Failure):
                 words[at] = self._failure_words(self.points[at], answer)
-        return Rows(numbers, responses, risks, words, fresh)
+        return Rows(numbers, responses, risks, words)
 
     def _failure_words(self, point: Point, failure: Failure) -> Words:
         model, engine = (str(self.template.setting(point, key)) for key in ("model", "engine"))

@@ -16,7 +16,7 @@ from necfold.models.case import Case
 from necfold.models.coupled.cases import estimate_all, stand_in
 from necfold.models.coupled.rods import Floats
 from necfold.models.lobes import AZIMUTHS, REAR, outside
-from necfold.pool.progress import Bar
+from necfold.pool.progress import ProgressBar
 from necfold.pool.runner import Runner
 from necfold.study.goal import Goal, Limit, limits_of
 from necfold.study.study import Study, wavelength_of, written_case
@@ -38,7 +38,7 @@ class Task(NamedTuple):
     goal: Goal
     errors: Errors | None
     runner: Runner
-    bar: Bar
+    bar: ProgressBar
 
     def frequencies(self, fineness: float = 1) -> list[float | None]:
         return band_frequencies(self.space.study, self.goal.band, fineness)
