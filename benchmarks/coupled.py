@@ -1,4 +1,4 @@
-"""The coupled solver's error against whole PyNEC solves: python benchmarks/coupled.py [ROWS]
+"""The coupled solver's error against full PyNEC solves: python benchmarks/coupled.py [ROWS]
 
 Each family is of seeded random Yagis with every kind of driver, loss, insulation and mesh.
 """
@@ -10,9 +10,9 @@ import numpy as np
 
 import necfold as nf
 from necfold.models.case import Case
-from necfold.models.coupled.cases import estimate_all
+from necfold.models.coupled.solver import solve_coupled
 from necfold.models.decks import build_cards
-from necfold.models.response import respond
+from necfold.models.full_solve import solve_cards
 from necfold.study.study import build_case
 
 FAMILIES = {  # spacings in wavelengths, the lengths' scale, and the ground
@@ -68,14 +68,14 @@ def main(rows: int = 200) -> None:
     for seed, family in enumerate(FAMILIES):
         source = drawn(family, np.random.default_rng(seed))
         cases, errors = [next(source) for _ in range(rows)], []
-        for case, fast in zip(cases, estimate_all(cases), strict=True):
-            if fast:
-                plain = respond(build_cards(case))
+        for case, fast in zip(cases, solve_coupled(cases).rows(), strict=True):
+            if fast.method:
+                plain = solve_cards(build_cards(case))
                 z, gain = (
-                    abs(fast.response.z / plain.z - 1),
-                    fast.response.gain_dbi - plain.gain_dbi,
+                    abs(fast.z / plain.z - 1),
+                    fast.gain_dbi - plain.gain_dbi,
                 )
-                errors.append((z, abs(gain), max(z / 0.015, abs(gain) / 0.05) / fast.risk))
+                errors.append((z, abs(gain), fast.error_from(plain) / fast.error_estimate))
         (z, gain, _), (worst_z, worst_gain, ratio) = np.percentile(errors, [50, 100], axis=0)
         cells = f"{z:.3%} | {worst_z:.2%} | {gain:.4f} dB | {worst_gain:.3f} dB | {ratio:.2f}"
         print(f"| {family} | {len(errors)} of {rows} | {cells} |", flush=True)

@@ -12,7 +12,7 @@ from folds import HERE, case_of
 from necfold.models.case import Mesh
 from necfold.models.decks import build_cards
 from necfold.models.drivers.folded import Fold
-from necfold.models.response import respond
+from necfold.models.full_solve import solve_cards
 
 PER_FAMILY = 300
 
@@ -44,7 +44,7 @@ def real_wires(row: pd.Series) -> complex:
     end = max(1, round(side * fold.separation / fold.length))
     if row.family == "unequal":
         return galerkin(fold, side, end)
-    return respond(build_cards(case._replace(mesh=Mesh(21, side)))).z
+    return solve_cards(build_cards(case._replace(mesh=Mesh(21, side)))).z
 
 
 def galerkin(fold: Fold, side: int, end: int) -> complex:

@@ -21,7 +21,7 @@ from necfold.models.case import Case
 from necfold.models.decks import build_cards
 from necfold.models.drivers import driver
 from necfold.models.drivers.fold_modes import modes_of
-from necfold.models.response import respond
+from necfold.models.full_solve import solve_cards
 from necfold.models.solution import solve_case
 from necfold.nec.deck import card
 from necfold.theory import ends, gap, rod_match
@@ -79,13 +79,13 @@ def interpolated(case: Case) -> Callable[[], complex]:
         card("GW", *dipole.ints, 0, -y, 0, 0, y, 0, dipole.floats[-1])
         for y in (middle + changes) / 2
     ]
-    a, b, c = map(complex, np.polyfit(changes, [respond([each, *rest]).z for each in wires], 2))
+    a, b, c = map(complex, np.polyfit(changes, [solve_cards([each, *rest]).z for each in wires], 2))
     square, wider, slope = case.driver.standoff**2, (case.driver.reach(2) / 2) ** 2, 0j
     if case.rods and square:
         moved = [
             rod._replace(x=math.copysign(math.sqrt(rod.x**2 + wider), rod.x)) for rod in case.rods
         ]
-        slope = (respond(build_cards(case._replace(rods=tuple(moved)))).z - c) / wider
+        slope = (solve_cards(build_cards(case._replace(rods=tuple(moved)))).z - c) / wider
 
     def z_in() -> complex:
         fresh = replace(case.driver)  # which has nothing cached

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from necfold import theory
+from necfold.batch.blocks import BETWEEN_WARNINGS
 from necfold.batch.deck_files import DeckBatch, DeckInput, DeckLike, Values
-from necfold.batch.sweeps.columns import BETWEEN_WARNINGS
 from necfold.nec import engine as engines
 from necfold.nec.engine import nec2c
 from necfold.nec.far_field import DeckFigures, deck_figures

@@ -72,7 +72,7 @@ def sweep(
             return _deck_tables([antenna], runner, settings, values, over, leeson)[0]
         rows = Sweep(as_study(cast(StudyLike, antenna), {"sweep": over} | settings), runner, lobes)
         if not fast:
-            rows.hint()
+            rows.suggest_fast()
         return rows.table(fast)
 
 
@@ -120,7 +120,7 @@ def run(
                     rows = Sweep(
                         varied(cast(StudyLike, source), settings, values, over), runner, lobes
                     )
-                    hinted = hinted or rows.hint()
+                    hinted = hinted or rows.suggest_fast()
                     tables[number] = rows.table(fast)
             except NecfoldError as error:
                 if len(sources) == 1:

@@ -1,21 +1,17 @@
-"""Searching a study's sizes for the best design within limits."""
+"""`optimize`: a study as a design problem, the stages of its search, and the outcome."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from necfold.design.builds import Errors
 from necfold.design.outcome import Figures, Outcome
-from necfold.design.search.problem import (
-    Task,
-    boom_of,
-)
-from necfold.design.search.robustness import PROMISED
-from necfold.design.search.stages import Search
-from necfold.design.search.variables import Space
-from necfold.design.tolerances import figures_of, metres_of, passed
+from necfold.design.problem import StudyProblem, study_variables
+from necfold.design.search import Search, Specification, boom_length
+from necfold.design.tolerances import BuildErrors, figures_of_builds, metres_of, passed
 from necfold.errors import NecfoldError, located
+from necfold.models.figures import CRITERIA
 from necfold.models.solution import notices_of, solve_case
+from necfold.nec.structure import Floats
 from necfold.notices import Notice, notice
 from necfold.pool.progress import progress_bar
 from necfold.pool.runner import Runner
@@ -26,9 +22,8 @@ from necfold.units import Length, parse_count, parse_seed, positive
 
 DEFAULT_GOAL = Goal(max_vswr=1.5)
 
-_CHECKED_BUILDS = 1000
-# How far the wire model may fall short before the design counts as unconfirmed.
-_WIRE_VSWR, _WIRE_GAIN_DB, _WIRE_LOBE_DB = 1.08, 0.2, 1.0
+_SEARCHED_BUILDS, _CHECKED_BUILDS = 600, 1000
+_SHARE_TO_PASS = 0.9  # of builds, where the goal has a tolerance
 
 
 def optimize(
@@ -57,63 +52,65 @@ def optimize(
         Runner(jobs, progress=False) as runner,
         progress_bar(None, "steps", progress) as bar,
     ):
-        space = Space(as_cut(study).replace(retune=study.retune), goal)
-        search = Search(Task(space, goal, _errors(space.study, goal), runner, bar), rng)
-        before = search.solved(study).summary()
+        start = as_cut(study).replace(retune=study.retune)
+        problem, errors = StudyProblem(start, study_variables(start, goal)), _errors(start, goal)
+        search = Search(Specification(problem, goal, study.retune, runner, bar))
+        before = search.figures(build_case(study))
         try:
-            search.explore(starts)
+            search.explore(starts, rng)
+            if errors:
+                drawn = np.vstack([0 * errors.reach, errors.drawn(_SEARCHED_BUILDS, rng)])
+                search.allow_for_errors(lambda x: errors.builds(problem.study_at(x), drawn))
             search.refine()
-            search.confirm()
+            search.confirm(lambda x: build_case(problem.written(x)))
         except KeyboardInterrupt:
             interrupted = True
-        return _outcome(search, before, interrupted)
 
-
-def _errors(study: Study, goal: Goal) -> Errors | None:
-    if not goal.tolerance:
-        return None
-    with located("optimize.tolerance"):
-        if not limits_of(goal):
-            raise NecfoldError("there is no limit for builds to keep; add one, such as max_vswr")
-        return Errors(study, *[metres_of(study, goal.tolerance)] * 2)
-
-
-def _outcome(search: Search, before: Figures, interrupted: bool) -> Outcome:
-    task, best = search.task, search.problem.best
-    goal, study = task.goal, task.space.written(best)
-    case, after, wire = build_case(study), search.solved(study).summary(), None
-    misses, remarks = [*after.misses(goal), *_boom_miss(study, goal)], list(_remarks(study))
-    if misses and (held := task.space.held_back(best)):
-        wording = "The search stopped at the end of its range for {keys}"
-        remarks.append(notice("held back", wording, keys=", ".join(held)))
-    if interrupted:
-        remarks.append(notice("interrupted", "Interrupted: this is the best design so far"))
-    elif task.errors:
-        builds = _builds(search, study, task.errors)
-        (remarks if builds.kind == "builds" else misses).append(builds)
-    if not case.driver.wires_hold:
-        wording = "Not checked by the wire model, which is unreliable for this driver"
-        remarks.append(notice("unchecked", wording))
-    elif not case.real_wires:
-        wire = search.solved(as_cut(study).replace(model="wire")).summary()
-        misses = misses or list(_unconfirmed(wire, goal))
-    cautions = notices_of(solve_case(case))
+        study = problem.written(search.best)
+        case = build_case(study)
+        after, wire = search.figures(case), None
+        misses, remarks = [*after.misses(goal), *_boom_miss(study, goal)], list(_remarks(study))
+        if misses and (held := problem.at_bounds(search.best)):
+            wording = "The search stopped at the end of its range for {keys}"
+            remarks.append(notice("held back", wording, keys=", ".join(held)))
+        if interrupted:
+            remarks.append(notice("interrupted", "Interrupted: this is the best design so far"))
+        elif errors:  # by builds that the search has not seen
+            fresh = errors.drawn(_CHECKED_BUILDS, rng)
+            builds = _share_passed(
+                figures_of_builds(as_cut(study), goal, errors, fresh, runner), goal
+            )
+            (remarks if builds.kind == "builds" else misses).append(builds)
+        if not case.driver.wires_hold:
+            wording = "Not checked by the wire model, which is unreliable for this driver"
+            remarks.append(notice("unchecked", wording))
+        elif not case.real_wires:
+            wire = search.figures(build_case(as_cut(study).replace(model="wire")))
+            misses = misses or list(_unconfirmed(wire, goal))
+        cautions = notices_of(solve_case(case))
     return Outcome(
         study, before, after, (*misses,), (*remarks,), wire, interrupted, cautions, goal.band
     )
 
 
-def _builds(search: Search, study: Study, errors: Errors) -> Notice:
-    """How many pass, of builds that the search has not seen."""
-    goal, drawn = search.task.goal, errors.drawn(_CHECKED_BUILDS, search.rng)
-    share = passed(figures_of(as_cut(study), goal, errors, drawn, search.task.runner), goal).mean()
+def _errors(study: Study, goal: Goal) -> BuildErrors | None:
+    if not goal.tolerance:
+        return None
+    with located("optimize.tolerance"):
+        if not limits_of(goal):
+            raise NecfoldError("there is no limit for builds to keep; add one, such as max_vswr")
+        return BuildErrors(study, *[metres_of(study, goal.tolerance)] * 2)
+
+
+def _share_passed(figures: dict[str, Floats], goal: Goal) -> Notice:
+    kept = passed(figures, goal)
     return notice(
-        "builds" if share >= PROMISED else "missed",
+        "builds" if kept.mean() >= _SHARE_TO_PASS else "missed",
         "{key} = {size}: {share:.1%} of {builds:,} builds keep the limits",
         key="tolerance",
         size=str(goal.tolerance),
-        share=float(share),
-        builds=len(drawn),
+        share=float(kept.mean()),
+        builds=len(kept),
     )
 
 
@@ -127,7 +124,7 @@ def _remarks(study: Study) -> Iterator[Notice]:
 
 
 def _boom_miss(study: Study, goal: Goal) -> Iterator[Notice]:
-    boom, wavelength = boom_of(written_case(study)), wavelength_of(study)
+    boom, wavelength = boom_length(written_case(study)), wavelength_of(study)
     if goal.max_boom and boom > goal.max_boom.metres(wavelength) * (1 + 1e-9):
         yield notice(
             "missed",
@@ -141,8 +138,7 @@ def _boom_miss(study: Study, goal: Goal) -> Iterator[Notice]:
 
 def _unconfirmed(wire: Figures, goal: Goal) -> Iterator[Notice]:
     for limit in limits_of(goal):
-        usual = _WIRE_GAIN_DB if limit.figure == "gain_dbi" else _WIRE_LOBE_DB
-        leeway = (_WIRE_VSWR - 1) * limit.value if limit.figure == "vswr" else usual
-        if limit.sign * ((value := getattr(wire, limit.figure)) - limit.value) < -leeway:
+        leeway = CRITERIA[limit.figure].wire_leeway * (limit.value if limit.figure == "vswr" else 1)
+        if limit.shortfall(value := getattr(wire, limit.figure)) > leeway:
             wording = "{key} = {limit:g}: the wire model does not confirm it, and gives {value:.4g}"
             yield notice("unconfirmed", wording, key=limit.key, limit=limit.value, value=value)

@@ -1,42 +1,50 @@
-"""What tuning and optimising return, and the figures that a design is judged by."""
+"""How a design is judged over a band, and the `Outcome` that tuning and optimising return."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from necfold.antenna.value import html_table
+from necfold.batch.solver import Accuracy, solve_cases
 from necfold.errors import NecfoldError
-from necfold.models.solution import Solution
+from necfold.models.case import Case
+from necfold.models.figures import CRITERIA, FIGURES, LOBE_DIRECTIONS, lobe_figures
+from necfold.models.results import Results
+from necfold.models.solution import Solution, at_terminals
+from necfold.nec.structure import Floats
 from necfold.notices import Notice, notice
+from necfold.pool.runner import Runner
 from necfold.study.goal import Goal, limits_of
 from necfold.study.study import Study, design_frequency
 from necfold.units import Band
 
 _MOST_RIPPLES = 100
-_NAMES = {
-    "gain_dbi": "Gain (dBi)",
-    "realised_gain_dbi": "Realised gain (dBi)",
-    "front_back_db": "Front to back (dB)",
-    "front_rear_db": "Front to rear (dB)",
-    "side_lobe_db": "Side lobe (dB)",
-}
 
 
-class _Always(NamedTuple):
+class _FourFigures(NamedTuple):
     vswr: float
     gain_dbi: float
     realised_gain_dbi: float
     front_back_db: float
 
 
-class Figures(_Always):
-    """Each is the worst over a band. The VSWR is at the radio if there is a feed.
+class Figures(_FourFigures):
+    """A design's figures, each at its worst over a band.
 
-    The figures of the lobes are there only where the goal limits them. They are no part of the
-    tuple, which programs unpack into four names.
+    It unpacks as a tuple of the first four. The figures of the lobes are there only where the goal
+    limits them, and are otherwise None.
+
+    Attributes
+    ----------
+    vswr : float
+        At the radio if there is a feed, and otherwise at the antenna's terminals.
+    gain_dbi, realised_gain_dbi : float
+        The forward gain, and the same less the mismatch and the feed's loss. [dBi]
+    front_back_db, front_rear_db, side_lobe_db : float
+        As the columns of those names. [dB]
     """
 
     front_rear_db: float | None = None
@@ -44,12 +52,14 @@ class Figures(_Always):
 
     @classmethod
     def of(cls, named: Mapping[str, float]) -> "Figures":
+        """From values by name."""
         figures = cls(*(named[name] for name in cls._fields))
         vars(figures).update({name: named[name] for name in named.keys() - cls._fields})
         return figures
 
     @classmethod
     def worst(cls, solutions: Sequence[Solution]) -> "Figures":
+        """The worst of each figure among some solutions."""
         return cls(
             max(each.vswr_radio for each in solutions),
             min(each.gain_dbi for each in solutions),
@@ -63,11 +73,11 @@ class Figures(_Always):
         return [
             notice("missed", wording, key=limit.key, limit=limit.value, value=value)
             for limit in limits_of(goal)
-            if (value := getattr(self, limit.figure)) is not None
-            and limit.sign * value < limit.sign * limit.value
+            if (value := getattr(self, limit.figure)) is not None and limit.shortfall(value) > 0
         ]
 
     def missed(self, goal: Goal) -> list[str]:
+        """The goal's limits that these figures break, as text."""
         return list(map(str, self.misses(goal)))
 
 
@@ -75,7 +85,23 @@ class Figures(_Always):
 class Outcome:
     """A new study, with its figures before and after, and the aims that it missed.
 
-    `misses`, `remarks` and `cautions` are notices; `missed` and `notes` are their text.
+    Printing it gives all of that as a table.
+
+    Attributes
+    ----------
+    study : Study
+        The new design, which `save` can write.
+    before, after : Figures
+        Of the design that was given and of the new one, by full NEC solves.
+    wire : Figures or None
+        Of the new one by the "wire" model, where that is a fair check.
+    interrupted : bool
+        Whether Ctrl-C ended the search.
+    band : tuple of float, or None
+        The edges of the band over which the figures hold, or None for the design frequency. [Hz]
+    misses, remarks, cautions : tuple
+        The aims that were missed, other notes, and the model's warnings about the new study. Each
+        has a ``kind`` and its ``figures``, and ``str()`` gives its text.
     """
 
     study: Study
@@ -90,20 +116,23 @@ class Outcome:
 
     @property
     def missed(self) -> tuple[str, ...]:
+        """The text of each aim that was missed. It is empty if all were met."""
         return tuple(map(str, self.misses))
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """The text of the remarks, and then of the warnings."""
         return (*map(str, self.remarks), *(f"Warning: {each}" for each in self.cautions))
 
     def _rows(self) -> list[tuple[str, ...]]:
         columns = {"before": self.before, "after": self.after, "wire model": self.wire}
         shown = {name: figures for name, figures in columns.items() if figures}
-        names = {"vswr": "VSWR at the radio" if self.study.feed else "VSWR"} | _NAMES
+        names = {key: FIGURES[key].with_unit(FIGURES[key].title) for key in CRITERIA}
+        names["vswr"] = FIGURES["vswr_radio" if self.study.feed else "vswr"].title
         rows = [
             (name, *(f"{getattr(figures, key):z.2f}" for figures in shown.values()))
             for key, name in names.items()
-            if getattr(self.after, key) is not None
+            if getattr(self.after, key, None) is not None
         ]
         return [("", *shown), *rows]
 
@@ -139,15 +168,15 @@ def scope(study: Study, band: Band | None) -> Notice:
     )
 
 
-def band_frequencies(study: Study, band: Band | None, fineness: float = 1) -> list[float | None]:
-    """Both edges of a band and points between them. None stands for the design frequency.
+def band_frequencies(case: Case, band: Band | None, fineness: float = 1) -> list[float]:
+    """Both edges of a band and points between them; or with no band, the design frequency.
 
     At a `fineness` of 1 there is about a point for each per cent, and 8 in a feed line's ripple.
     """
     if not band:
-        return [None]
+        return [case.design_frequency]
     low, high = band
-    ripples = (high - low) / study.feed.ripple(design_frequency(study)) if study.feed else 0
+    ripples = (high - low) / case.feed.ripple(case.design_frequency) if case.feed else 0
     if ripples > _MOST_RIPPLES:
         raise NecfoldError(
             f"optimize.band: the feed line's VSWR ripples {ripples:.0f} times in it, over the limit"
@@ -156,3 +185,41 @@ def band_frequencies(study: Study, band: Band | None, fineness: float = 1) -> li
     gaps = min(max(2, math.ceil(100 * (high / low - 1))), 12) * fineness
     gaps = max(round(gaps), math.ceil(8 * ripples * min(fineness, 2)))
     return list(map(float, np.unique(np.linspace(low, high, gaps + 1))))
+
+
+def evaluate(
+    designs: Iterable[Case],
+    frequencies: Sequence[float],
+    goal: Goal,
+    accuracy: Accuracy,
+    runner: Runner,
+) -> tuple[Results, dict[str, Floats]]:
+    """The results of each design at each frequency in turn, and the figures that a goal judges.
+
+    The figure "vswr" is that at the radio. Raises if any design cannot be solved.
+    """
+    cases = [design._replace(frequency=hertz) for design in designs for hertz in frequencies]
+    lobes = goal.limits_lobes
+    results = solve_cases(cases, LOBE_DIRECTIONS if lobes else None, accuracy, runner=runner)
+    for row in np.flatnonzero(results.failure != ""):
+        raise NecfoldError(f"at {cases[row].frequency / 1e6:.6g} MHz: {results.failure[row]}")
+    solutions = list(map(at_terminals, cases, results.rows()))
+    figures = {
+        name: np.array(list(map(read, solutions, cases)))
+        for name in CRITERIA
+        if (read := FIGURES["vswr_radio" if name == "vswr" else name].of)
+    }
+    return results, figures | (lobe_figures(results.pattern) if lobes else {})
+
+
+def worst_in_band(figures: Mapping[str, Floats], designs: int) -> dict[str, Floats]:
+    """From the figures that `evaluate` gives for so many designs, the worst of each design's."""
+    return {
+        name: (np.min if CRITERIA[name].sign > 0 else np.max)(values.reshape(designs, -1), axis=1)
+        for name, values in figures.items()
+    }
+
+
+def worst_figures(figures: Mapping[str, Floats]) -> Figures:
+    """The same for one design."""
+    return Figures.of({name: float(worst[0]) for name, worst in worst_in_band(figures, 1).items()})

@@ -18,10 +18,16 @@ from necfold.design.drafts.template import (
     new_fold,
     usual_reference,
 )
+from necfold.design.matching import (
+    MATCHED_VSWR,
+    Range,
+    matched,
+    resonant,
+    solve_trial,
+    within_range,
+)
 from necfold.design.sizes import Scale, resized, size_of
 from necfold.design.tuner import matched_by
-from necfold.design.tuning.matches import MATCHED_VSWR, Range, matched, resonant, within_range
-from necfold.design.tuning.trials import solve_whole
 from necfold.errors import NecfoldError, choose, located
 from necfold.models.solution import notices_of
 from necfold.study.study import Study, wavelength_of, written_case
@@ -165,7 +171,7 @@ def _matched(study: Study, design: str, driver: _Driver) -> tuple[Study, list[st
     if driver.match == "capacitor":
         bare = resonant(study.with_values({"driven.kind": "dipole"}))
         study = study.with_values({"driven.length": bare["driven.length"]})
-        return matched_by(study, driver.match).study, []
+        return matched_by(study, driver.match)[0], []
     if design in _COUNTS:
         published = _is_dl6wu(design, len(study.antenna.directors) + 2)
         ohms = _UNDER_HAIRPIN if driver.match == "hairpin" else driver.ohms
@@ -177,12 +183,12 @@ def _matched(study: Study, design: str, driver: _Driver) -> tuple[Study, list[st
         ]
     else:
         study, notes = resonant(study), []
-    z_in = solve_whole(written_case(study)).z_in
+    z_in = solve_trial(written_case(study)).z_in
     low = z_in.real * _NEAR_ENOUGH < 50
     if driver.match == "hairpin" or (design in layouts.NBS and low and driver.ohms == 50):
         study = study.replace(reference=50 if low else 200)  # it can only raise the resistance
         notes += ["A hairpin raises its low resistance."] * (driver.match != "hairpin")
-        return matched_by(study, "hairpin").study, notes
+        return matched_by(study, "hairpin")[0], notes
     return (study, notes) if design in _COUNTS else _with_transformer(study, z_in)
 
 
@@ -195,10 +201,10 @@ def _trimmed(study: Study, published: bool) -> Study:
         return Range(metres * (1 - share), metres * (1 + share))
 
     def vswr(trial: Study) -> float:
-        return solve_whole(written_case(trial)).vswr
+        return solve_trial(written_case(trial)).vswr
 
     for _ in range(8 * published):  # his first director stands close, for a narrow driver
-        if all(each.kind != "crowded" for each in notices_of(solve_whole(written_case(study)))):
+        if all(each.kind != "crowded" for each in notices_of(solve_trial(written_case(study)))):
             break
         study = resized(study, {_FIRST_GAP: about(_FIRST_GAP, 0.12).high}, 1e-3)
     with suppress(NecfoldError):  # a close director can leave no resonance until it is trimmed

@@ -7,19 +7,29 @@ import numpy as np
 from numpy.typing import NDArray
 
 from necfold.antenna.value import Size, html_table
-from necfold.design.builds import Errors
-from necfold.design.outcome import Figures, band_frequencies, scope
-from necfold.design.readings import Method, over, read
+from necfold.batch.solver import Accuracy
+from necfold.design.outcome import (
+    Figures,
+    band_frequencies,
+    evaluate,
+    scope,
+    worst_figures,
+    worst_in_band,
+)
 from necfold.errors import NecfoldError, located
-from necfold.models.coupled.rods import Floats
+from necfold.models.case import Case
+from necfold.models.figures import CRITERIA, FIGURES
+from necfold.models.limits import check_buildable
 from necfold.models.solution import notices_of, solve_case
+from necfold.nec.structure import Floats
 from necfold.notices import Notice
 from necfold.pool.progress import progress_bar
 from necfold.pool.runner import Runner
 from necfold.study.goal import Goal, limits_of, parse_error
+from necfold.study.keys import entries
 from necfold.study.reader import StudyLike, as_study
-from necfold.study.study import Study, as_cut, path_of, wavelength_of, written_case
-from necfold.units import parse_count, parse_seed
+from necfold.study.study import Study, as_cut, exact_length, path_of, wavelength_of, written_case
+from necfold.units import Length, parse_count, parse_seed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,13 +39,81 @@ DEFAULT_MAX_VSWR = 2.0
 DEFAULT_ERROR = "1 mm"
 
 _AT_ONCE = 1500  # solves
-_HEADINGS = {
-    "vswr": "VSWR",
-    "gain_dbi": "gain dB",
-    "front_back_db": "F/B dB",
-    "front_rear_db": "F/R dB",
-    "side_lobe_db": "lobe dB",
+_HEADINGS = {  # of the changes in the figures
+    name: FIGURES[name].heading.replace("dBi", "dB") for name in CRITERIA if FIGURES[name].heading
 }
+# The driver's own sizes that a builder cuts, and those that are set by placing one part by another.
+_CUT = ("driven.length", "driven.rod_length", "hairpin.length")
+_PLACED = ("driven.separation", "hairpin.separation")
+
+
+class BuildErrors:
+    """The dimensions of a design that can be off, and the most that each can be, in metres."""
+
+    def __init__(self, study: Study, cut: float, place: float) -> None:
+        case = written_case(study)
+        if cut > case.driver.length / 10:
+            raise NecfoldError("cut: it is over a tenth of the driven element; check its unit")
+        given = {key for key, each in entries(study).items() if each.value}
+        cuts, gaps = ([key for key in keys if key in given] for keys in (_CUT, _PLACED))
+        self._keys, rods = cuts + gaps, [rod.name for rod in case.rods]
+        cuts += [f"{name}.length" for name in rods]
+        positions = [f"{name}.position" for name in ("driven", *rods) if rods]
+        self.names = [*cuts, *gaps, *positions]
+        self.reach = np.array([cut] * len(cuts) + [place] * len(gaps + positions))
+        self._check_clearance(study, case, gaps, place)
+
+    def drawn(self, builds: int, rng: np.random.Generator) -> Floats:
+        """A row of errors for each build, each drawn evenly and independently."""
+        return rng.uniform(-self.reach, self.reach, (builds, len(self.names)))
+
+    def builds(self, study: Study, rows: Floats) -> list[Case]:
+        """A design of the same parts as it is built with each row of errors."""
+        design = written_case(study)
+        return [self._built(study, design, row) for row in rows]
+
+    def _built(self, study: Study, like: Case, errors: Floats) -> Case:
+        """One build, under the model and mesh of `like`."""
+        off, wavelength = dict(zip(self.names, errors.tolist(), strict=True)), wavelength_of(study)
+        sizes = {key: _size(study, key).metres(wavelength) + off[key] for key in self._keys}
+        values = {key: exact_length(study, size) for key, size in sizes.items()}
+        case = written_case(study.with_values({**values, "model": like.model}), mesh=like.mesh)
+        rods = (
+            rod._replace(
+                length=rod.length + off[f"{rod.name}.length"],
+                x=rod.x + off[f"{rod.name}.position"] - off["driven.position"],
+            )
+            for rod in case.rods
+        )
+        return case._replace(rods=tuple(rods))
+
+    def _check_clearance(self, study: Study, case: Case, gaps: list[str], place: float) -> None:
+        order = sorted([(0.0, "driven"), *((rod.x, rod.name) for rod in case.rods)])
+        turns = {f"{name}.position": (-1) ** n for n, (_, name) in enumerate(order)}
+
+        def fits(size: float) -> bool:
+            try:
+                for side in (-1, 1):  # neighbours move towards each other, and gaps close
+                    signs = [side * turns.get(name, 0) - (name in gaps) for name in self.names]
+                    check_buildable(self._built(study, case, size * np.array(signs)))
+            except NecfoldError:
+                return False
+            return True
+
+        if not fits(most := place):
+            most = min(most, case.driver.length)
+            while not fits(most):
+                most *= 0.98
+            raise NecfoldError(f"place: wires could touch; keep it under {most * 1e3:.3g} mm")
+
+
+def _size(study: Study, key: str) -> Length:
+    """As `study[key]`, without listing every key."""
+    table, name = key.split(".")
+    size: Length = getattr(
+        study.antenna.driven if table == "driven" else getattr(study, table), name
+    )
+    return size
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -68,14 +146,14 @@ class Spread:
             f"{self.share_passed:.1%} of {len(self.builds):,} builds meet {limits}.\n{self.scope}."
         )
 
-    def _spread(self) -> list[tuple[str, ...]]:
+    def _percentiles(self) -> list[tuple[str, ...]]:
         rows: list[tuple[str, ...]] = [("", "nominal", "5%", "median", "95%")]
         for name in filter(self.builds.__contains__, _HEADINGS):
             values = (getattr(self.nominal, name), *self.builds[name].quantile([0.05, 0.5, 0.95]))
             rows.append((name, *(f"{value:z.2f}" for value in values)))
         return rows
 
-    def _top(self) -> list[tuple[str, ...]]:
+    def _most_sensitive(self) -> list[tuple[str, ...]]:
         headings = (text for name, text in _HEADINGS.items() if name in self.builds)
         rows: list[tuple[str, ...]] = [("Matters most", *headings)]
         for name, *changes in self.sensitivity.head(5).itertuples(index=False):
@@ -83,15 +161,15 @@ class Spread:
         return rows
 
     def __repr__(self) -> str:
-        blocks = [
-            "\n".join(f"{name:<24}" + "".join(f"{c:>10}" for c in row) for name, *row in table)
-            for table in (self._spread(), self._top())
-        ]
+        blocks = []
+        for table in (self._percentiles(), self._most_sensitive()):
+            columns = "".join(f"{{:>{max(10, len(heading) + 2)}}}" for heading in table[0][1:])
+            blocks.append("\n".join(("{:<24}" + columns).format(*row) for row in table))
         return "\n\n".join([self._headline(), *blocks, *(f"Warning: {w}" for w in self.warnings)])
 
     def _repr_html_(self) -> str:
-        spread = html_table(self._headline(), self._spread())
-        return spread + html_table(" ".join(self.warnings), self._top())
+        spread = html_table(self._headline(), self._percentiles())
+        return spread + html_table(" ".join(self.warnings), self._most_sensitive())
 
 
 def tolerance(
@@ -131,15 +209,16 @@ def tolerance(
             with located(name):
                 usual = goal.tolerance or DEFAULT_ERROR
                 sizes[name] = metres_of(study, usual if given is None else given)
-        errors = Errors(study, **sizes)
+        errors = BuildErrors(study, **sizes)
         drawn = errors.drawn(builds, rng)
-        figures = figures_of(study, goal, errors, drawn, runner, progress=progress)
+        figures = figures_of_builds(study, goal, errors, drawn, runner, progress=progress)
         # Differences are taken from one method throughout, so that its own error drops out.
         steps = np.vstack([0 * errors.reach, np.diag(errors.reach), np.diag(-errors.reach)])
-        alone = pd.DataFrame(figures_of(study, goal, errors, steps, runner, "rough"))
+        alone = pd.DataFrame(figures_of_builds(study, goal, errors, steps, runner, Accuracy.ROUGH))
         case = written_case(study)
-        cases = over(band_frequencies(study, goal.band), [case])
-        nominal = read(cases, runner, "whole", goal.limits_lobes)
+        _, nominal = evaluate(
+            [case], band_frequencies(case, goal.band), goal, Accuracy.FULL, runner
+        )
         cautions = notices_of(solve_case(case))
     table = pd.DataFrame(drawn * 1e3, columns=[f"{name}_error_mm" for name in errors.names])
     table = table.assign(**figures, passed=passed(figures, goal).astype(int))
@@ -150,35 +229,38 @@ def tolerance(
     order = (squares / squares.sum()).sum(axis=1).sort_values(ascending=False, kind="stable").index
     sensitivity = sensitivity.loc[order].add_suffix("_change").reset_index(names="dimension")
     limits = {limit.key: limit.value for limit in limits_of(goal)}
-    return Spread(table, sensitivity, nominal.summary(), limits, cautions, scope(study, goal.band))
+    return Spread(
+        table, sensitivity, worst_figures(nominal), limits, cautions, scope(study, goal.band)
+    )
 
 
-def figures_of(
+def figures_of_builds(
     study: Study,
     goal: Goal,
-    errors: Errors,
+    errors: BuildErrors,
     rows: Floats,
     runner: Runner,
-    method: Method = "guarded",
+    accuracy: Accuracy = Accuracy.CHECKED,
     progress: bool = False,
 ) -> dict[str, Floats]:
     """The worst figures in the goal's band, for each row of errors."""
-    design, frequencies, parts = written_case(study), band_frequencies(study, goal.band), []
+    frequencies, parts = band_frequencies(written_case(study), goal.band), []
     with progress_bar(len(rows), "builds", progress) as bar:
         for some in np.array_split(rows, max(1, len(rows) * len(frequencies) // _AT_ONCE)):
-            cases = over(frequencies, (errors.built(study, design, row) for row in some))
-            parts.append(read(cases, runner, method, goal.limits_lobes).worst(len(frequencies)))
+            _, figures = evaluate(errors.builds(study, some), frequencies, goal, accuracy, runner)
+            parts.append(worst_in_band(figures, len(some)))
             bar.update(len(some))
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
 def passed(figures: dict[str, Floats], goal: Goal) -> NDArray[np.bool_]:
     """Whether each build keeps all the goal's limits."""
-    kept = [each.sign * (figures[each.figure] - each.value) >= 0 for each in limits_of(goal)]
+    kept = [each.shortfall(figures[each.figure]) <= 0 for each in limits_of(goal)]
     return np.asarray(np.all(kept, axis=0))
 
 
 def metres_of(study: Study, error: Size) -> float:
+    """The size of an error, as a user gives it, in metres."""
     size = parse_error(error)
     if size.unit != "wl" and not study.frequency:
         raise NecfoldError("the study has no frequency; give one, or give this in wl")

@@ -2,11 +2,8 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
 
-from necfold.design.outcome import Figures, Outcome
-from necfold.design.sizes import Scale, resized
-from necfold.design.tuning.matches import (
+from necfold.design.matching import (
     MATCHED_VSWR,
     matched,
     matched_fold,
@@ -16,6 +13,8 @@ from necfold.design.tuning.matches import (
     resonant,
     unequal_wires,
 )
+from necfold.design.outcome import Figures, Outcome
+from necfold.design.sizes import Scale, resized
 from necfold.errors import NecfoldError, choose, located
 from necfold.models.searches import band_edges
 from necfold.models.solution import Solution, notices_of, solve_case
@@ -38,11 +37,6 @@ _MATCHES = {
 }
 _SYNONYMS = {"other_diameter": "ratio", "gamma": "capacitor", "tee": "capacitor"}
 _FEED_SUITS = 1.3  # the most that a feed made for the reference multiplies the VSWR by
-
-
-class Tuned(NamedTuple):
-    study: Study
-    limit: Notice | None = None  # what to say if the match was out of reach
 
 
 def tune(source: StudyLike, match: str | None = None, **settings: object) -> Outcome:
@@ -102,10 +96,13 @@ def _chosen(study: Study, match: str | None) -> str:
     return match
 
 
-def matched_by(study: Study, match: str) -> Tuned:
-    """The study nearest to its reference by one of the matches that its driver takes."""
+def matched_by(study: Study, match: str) -> tuple[Study, Notice | None]:
+    """The study nearest to its reference by one of the matches that its driver takes.
+
+    With it comes what to say if that turns out to be no match.
+    """
     if match == "none":
-        return Tuned(resonant(study))
+        return resonant(study), None
     if match in ("ratio", "separation"):
         return _fold(study, *_MATCHES[match])
     if match == "hairpin":
@@ -114,16 +111,16 @@ def matched_by(study: Study, match: str) -> Tuned:
     low, high = (str(resized(study, {_ROD: size}, 1e-3)[_ROD]) for size in reach)
     why = "no rod from {low} to {high} reaches it; change driven.separation or driven.rod_diameter"
     if match == "capacitor":
-        return Tuned(matched_rod(study), _missed(study, why, low=low, high=high))
+        return (matched_rod(study), _missed(study, why, low=low, high=high))
     nearest = matched(study, {_LENGTH: range_of(study, _LENGTH), _ROD: reach})
-    return Tuned(nearest, _missed(study, why + ", or use --match capacitor", low=low, high=high))
+    return (nearest, _missed(study, why + ", or use --match capacitor", low=low, high=high))
 
 
 def _missed(study: Study, why: str, **figures: float | str) -> Notice:
     return notice("missed", "the match to {ohms:g} ohm: " + why, ohms=study.reference, **figures)
 
 
-def _fold(study: Study, key: str) -> Tuned:
+def _fold(study: Study, key: str) -> tuple[Study, Notice | None]:
     if key == _OTHER:
         unequal = written_case(unequal_wires(study))
         if unequal.real_wires and not unequal.driver.wires_hold:
@@ -134,10 +131,10 @@ def _fold(study: Study, key: str) -> Tuned:
         " of match, another reference, or other spacings"
     )
     ends = {"first": str(first[key]), "last": str(last[key])}
-    return Tuned(nearest, _missed(study, why, key=key, **ends, **ohms._asdict()))
+    return (nearest, _missed(study, why, key=key, **ends, **ohms._asdict()))
 
 
-def _hairpin(study: Study) -> Tuned:
+def _hairpin(study: Study) -> tuple[Study, Notice | None]:
     if not study.hairpin:
         scale = Scale(study.antenna.driven.length.unit, wavelength_of(study))
         study = study.replace(hairpin=new_hairpin(study.reference, scale))
@@ -146,7 +143,7 @@ def _hairpin(study: Study) -> Tuned:
         " bare dipole's, or change hairpin.separation or the spacings"
     )
     ranges = {key: range_of(study, key) for key in (_LENGTH, _HAIRPIN)}
-    return Tuned(matched(study, ranges), _missed(study, why))
+    return (matched(study, ranges), _missed(study, why))
 
 
 def band_note(study: Study) -> str:

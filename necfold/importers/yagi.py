@@ -9,8 +9,7 @@ from necfold.antenna.layout import Rod
 from necfold.antenna.value import Size, read_frequency, read_length
 from necfold.batch.sources import solve
 from necfold.design.drafts.template import commented, draft, new_fold, usual_reference
-from necfold.design.tuning.matches import matched, range_of, resonant, within_range
-from necfold.design.tuning.trials import solve_whole
+from necfold.design.matching import matched, range_of, resonant, solve_trial, within_range
 from necfold.errors import NecfoldError, located
 from necfold.files import PathLike, read_text
 from necfold.importers.comparison import compare
@@ -101,7 +100,7 @@ def _with_own(found: Found, driven: Driven, separation: Size | None) -> Study:
     study = _drafted(found, driven)
     if not found.stub:
         return study
-    bare = solve_whole(written_case(study.replace(hairpin=None))).z_in
+    bare = solve_trial(written_case(study.replace(hairpin=None))).z_in
     # A hairpin of wire also shortens its dipole, which a stub does not.
     lengths = {key: range_of(study, key) for key in ("driven.length", "hairpin.length")}
     return matched(study, lengths, target=1 / (1 / bare + found.stub), local=True)

@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 from necfold.antenna.layout import Wire
 from necfold.errors import NecfoldError
 from necfold.models.case import Case
-from necfold.models.decks import build_cards, lobe_step, wire_names
+from necfold.models.decks import lobe_step, wire_names
+from necfold.models.full_solve import solve_requests
 from necfold.models.solution import Solution, case_of, terminals_of
 from necfold.nec import engine
-from necfold.nec.deck import Card, Deck, card
+from necfold.nec.deck import Card, card
 from necfold.nec.patterns import MainLobe, PatternCut, sphere_card
 
 _SPHERE_COARSER = 3  # than a cut, which still leaves it nine elevations in the narrowest lobe
@@ -25,7 +26,7 @@ def pattern_columns(solution: Solution, name: str, step: float | None) -> engine
     added = terminals_of(solution).gain_db  # what the deck lacks of the real driver
 
     def solve(requests: list[Card]) -> list[engine.Columns]:
-        patterns = _solved(case, requests, "patterns").patterns
+        patterns = solve_requests(case, requests, "patterns").patterns
         for columns in patterns:
             for gain in [each for each in columns if each.startswith("gain")]:
                 columns[gain] = columns[gain] + added * (columns[gain] > engine.NULL_DB)
@@ -71,7 +72,7 @@ def current_columns(solution: Solution) -> engine.Columns:
     A tapered element's is that on its uniform equivalent.
     """
     case = case_of(solution)
-    (columns,) = _solved(case, [card("XQ")], "currents").currents
+    (columns,) = solve_requests(case, [card("XQ")], "currents").currents
     current = (columns["current_re"] + 1j * columns["current_im"]) * terminals_of(solution).drive
     columns |= {"current_re": current.real, "current_im": current.imag}
     columns |= {"current_mag": np.abs(current), "current_deg": np.degrees(np.angle(current))}
@@ -79,11 +80,6 @@ def current_columns(solution: Solution) -> engine.Columns:
     for rod in case.rods:  # a model may solve it at its distance from the driver's wires
         columns["x_m"][names == rod.name] = rod.x
     return {"element": names, **columns}
-
-
-def _solved(case: Case, requests: list[Card], detail: str) -> engine.Output:
-    cards = [each for each in build_cards(case) if each.name != "RP"]
-    return next(engine.solve(Deck((*cards, *requests)), detail, case.engine))
 
 
 Amperes = NDArray[np.complex128]

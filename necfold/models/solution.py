@@ -6,12 +6,14 @@ from functools import cached_property
 
 from necfold import theory
 from necfold.antenna.value import html_table
+from necfold.errors import NecfoldError
 from necfold.models import limits
 from necfold.models.case import Case
 from necfold.models.decks import build_cards, build_deck
 from necfold.models.drivers.facts import Terminals
-from necfold.models.peak import Peak, find_peak, peak_notices
-from necfold.models.response import Response, respond
+from necfold.models.figures import FIGURES
+from necfold.models.full_solve import peak_notices, solve_cards, with_far_field
+from necfold.models.results import Results
 from necfold.models.rods import construction_notices
 from necfold.nec.deck import Deck
 from necfold.notices import Notice
@@ -41,8 +43,7 @@ class Solution:
     z_radio: complex  # through the feed; without one, the same as `z_in`
     vswr_radio: float
     realised_gain_dbi: float  # less the mismatch and the feed's loss
-    _response: Response = field(compare=False)
-    _peak: Peak | None = field(compare=False)
+    _result: Results = field(compare=False)
     _case: Case = field(compare=False)
     _terminals: Terminals = field(compare=False)
 
@@ -54,7 +55,7 @@ class Solution:
             *limits.segment_warnings(case),
             *case.driver.warnings(case, self._terminals),
             *construction_notices(case),
-            *peak_notices(case, self._response, self._peak, self.gain_dbi),
+            *peak_notices(case, self._result, self.gain_dbi),
         )
 
     @property
@@ -110,7 +111,7 @@ def case_of(solution: Solution) -> Case:
 
 
 def terminals_of(solution: Solution) -> Terminals:
-    """Its driver's working."""
+    """Its driver's two modes, and how they were combined."""
     return solution._terminals
 
 
@@ -122,40 +123,29 @@ def notices_of(solution: Solution) -> tuple[Notice, ...]:
 def summary(solution: Solution) -> list[tuple[str, str]]:
     """The headline figures as (name, text), then any warnings."""
     case = solution._case
-    lobe = f" at {solution.elevation_deg:.1f}° elevation" if case.ground else ""
     rows = [
         ("Model", f"{case.model}, at {case.frequency / 1e6:.9g} MHz"),
         ("Input impedance", f"{format_ohms(solution.z_in)} Ω"),
-        ("VSWR", f"{_ratio(solution.vswr)} on {case.reference:g} Ω"),
-        ("Gain", f"{solution.gain_dbi:.2f} dBi{lobe}"),
-        ("Realised gain", f"{solution.realised_gain_dbi:.2f} dBi"),
+        *((each.title, each.text(solution, case)) for each in FIGURES.values() if each.text),
+        *(("Warning", each) for each in solution.warnings),
     ]
-    if case.feed:
-        rows.insert(
-            3, ("VSWR at the radio", f"{_ratio(solution.vswr_radio)} on {case.feed.radio:g} Ω")
-        )
-    if case.rods:
-        rows.append(("Front to back", f"{solution.front_back_db:.1f} dB"))
-    if case.lossy:
-        rows.append(("Efficiency", f"{solution.efficiency:.1%}"))
-    return rows + [("Warning", each) for each in solution.warnings]
-
-
-def _ratio(vswr: float) -> str:
-    return f"{vswr:.2f}" if vswr < 1e4 else f"{vswr:.3g}"
+    return [(name, text) for name, text in rows if text]
 
 
 def solve_case(case: Case) -> Solution:
+    """One case, by a full NEC solve."""
     limits.check_buildable(case)
-    response = respond(build_cards(case), case.engine)
-    return combine(case, response, find_peak(case, response))
+    result = solve_cards(build_cards(case), case.engine)
+    return at_terminals(case, with_far_field(case, result, peak=True))
 
 
-def combine(case: Case, response: Response, peak: Peak | None = None) -> Solution:
-    """The terminals' view of what the engine gave for the case's deck."""
-    terminals = case.driver.terminals(case, response.z)
+def at_terminals(case: Case, result: Results) -> Solution:
+    """A case's row of `Results`, seen through its driver and its feed. Raises if it failed."""
+    if result.failure:
+        raise NecfoldError(result.failure)
+    terminals = case.driver.terminals(case, result.z)
     z_in, share = terminals.z_in, terminals.share
-    gain = response.gain_dbi + terminals.gain_db
+    gain = result.gain_dbi + terminals.gain_db
     vswr = vswr_radio = float(theory.vswr(z_in, case.reference))
     z_radio, radio, delivered = z_in, case.reference, 1.0
     if case.feed:
@@ -172,14 +162,13 @@ def combine(case: Case, response: Response, peak: Peak | None = None) -> Solutio
         gamma=complex(theory.reflection(z_in, case.reference)),
         vswr=vswr,
         gain_dbi=gain,
-        front_back_db=response.gain_dbi - response.back_dbi,
-        elevation_deg=response.elevation_deg,
-        efficiency=min(response.efficiency * share, 1.0),
+        front_back_db=result.gain_dbi - result.back_dbi,
+        elevation_deg=result.elevation_deg,
+        efficiency=min(result.efficiency * share, 1.0),
         z_radio=z_radio,
         vswr_radio=vswr_radio,
         realised_gain_dbi=gain + _decibels(delivered * accepted_power(z_radio, radio)),
-        _response=response,
-        _peak=peak,
+        _result=result,
         _case=case,
         _terminals=terminals,
     )

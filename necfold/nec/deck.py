@@ -104,11 +104,11 @@ def card(name: str, *fields: float, line: int = 0, digits: int = 7) -> Card:
 
 
 class Angles(NamedTuple):
-    """`count` angles in degrees, `step` apart from `start`."""
+    """A `number` of angles in degrees, `step` apart from `start`."""
 
     start: float
     step: float = 0.0
-    count: int = 1
+    number: int = 1
 
 
 def pattern_card(
@@ -121,7 +121,7 @@ def pattern_card(
     """
     angles = theta.start, phi.start, theta.step, phi.step
     return card(
-        "RP", mode, theta.count, phi.count, 1010 if directive else 1000, *angles, digits=digits
+        "RP", mode, theta.number, phi.number, 1010 if directive else 1000, *angles, digits=digits
     )
 
 

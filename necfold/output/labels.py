@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from necfold.antenna.elements import Yagi
 from necfold.antenna.value import keys_of
+from necfold.models.figures import FIGURES
 from necfold.study.study import Study
 
 RESULTS = {
@@ -18,38 +19,11 @@ RESULTS = {
     "method": "Method",
     "tag": "Tag",
     "segment": "Segment",
-    "za_re": "Antenna-mode resistance (Ω)",
-    "za_im": "Antenna-mode reactance (Ω)",
-    "zt_re": "Line-mode resistance (Ω)",
-    "zt_im": "Line-mode reactance (Ω)",
-    "zin_re": "Input resistance (Ω)",
-    "zin_im": "Input reactance (Ω)",
-    "z0_ohm": "Line impedance (Ω)",
-    "ae_m": "Equivalent radius (m)",
-    "gamma_mag": "Reflection coefficient",
-    "gamma_deg": "Phase of the reflection (°)",
-    "vswr": "VSWR",
-    "gain_dbi": "Forward gain (dBi)",
-    "gain_max_dbi": "Highest gain (dBi)",
-    "front_back_db": "Front-to-back ratio (dB)",
-    "front_rear_db": "Front-to-rear ratio (dB)",
-    "side_lobe_db": "Highest side lobe (dB)",
-    "step_up": "Step-up ratio",
-    "efficiency": "Efficiency",
-    "elevation_deg": "Elevation of the main lobe (°)",
-    "realised_gain_dbi": "Realised gain (dBi)",
-    "zradio_re": "Resistance at the radio (Ω)",
-    "zradio_im": "Reactance at the radio (Ω)",
-    "vswr_radio": "VSWR at the radio",
-    "radio_ohm": "Radio's impedance (Ω)",
-    "band_low_mhz": "Lower band edge (MHz)",
-    "band_high_mhz": "Upper band edge (MHz)",
-    "bandwidth_mhz": "Bandwidth (MHz)",
     "reference_ohm": "Reference impedance (Ω)",
     "status": "Status",
     "warnings": "Warnings",
     "error": "Error",
-}
+} | {name: figure.with_unit(figure.label) for name, figure in FIGURES.items()}
 _KEYS = {  # those that their own words do not explain
     "diameter": "Element diameter",
     "segments": "Segments per element",

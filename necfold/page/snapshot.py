@@ -5,22 +5,23 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from necfold.batch.solver import Accuracy, is_quick, solve_cases
 from necfold.models.case import Case
-from necfold.models.coupled.cases import cut, estimate_all
-from necfold.models.coupled.risk import GAIN_PROMISE_DB, Z_PROMISE
 from necfold.models.decks import lobe_step
+from necfold.models.full_solve import with_far_field
 from necfold.models.radiation import pattern_columns
-from necfold.models.solution import Solution, combine, solve_case
+from necfold.models.results import Directions
+from necfold.models.solution import Solution, at_terminals, terminals_of
 from necfold.output.band import about, swept_band, wanted_band
 from necfold.study.study import Study, as_cut, build_case, design_frequency
 from necfold.units import Band
 
 _BAND = 0.03  # either side of the design frequency, where the study names no band
-_POINTS, _WHOLE_POINTS = 31, 11
+_POINTS, _FEWER_POINTS = 31, 11  # along the band; fewer where each is a full solve
 _CIRCLE = np.arange(-180.0, 181)
 
 
-class Cut(NamedTuple):
+class GainCut(NamedTuple):
     angle_deg: NDArray[np.floating]
     gain_dbi: NDArray[np.floating]
 
@@ -29,8 +30,8 @@ class Snapshot(NamedTuple):
     study: Study
     solution: Solution
     band: list[Solution]
-    cuts: dict[str, Cut]
-    confirmed: bool  # the solution and the cuts are from a whole solve
+    cuts: dict[str, GainCut]
+    confirmed: bool  # the solution and the cuts are from a full NEC solve
 
 
 def starting_point(study: Study) -> tuple[Study, str]:
@@ -47,45 +48,42 @@ def band_of(study: Study) -> Band:
 
 
 def quick(study: Study, band: Band) -> Snapshot | None:
-    """By the fast path, or None where that does not apply. Raises for an impossible design."""
+    """At once, or None if that would take a full NEC solve. Raises for an impossible design."""
     case = build_case(study)
-    solution, *curve = _estimated([case, *_across(case, band, _POINTS)])
-    if not solution:
+    cases = [case, *_across(case, band, _POINTS)]
+    rows = solve_cases(cases, accuracy=Accuracy.ESTIMATED, full_solves=False).rows()
+    if not rows[0].method:
         return None
+    solution, *curve = (
+        at_terminals(*pair) for pair in zip(cases, rows, strict=True) if pair[1].method
+    )
     cuts = {}
     for plane in "eh":
-        over = _CIRCLE
-        if case.ground and (plane == "e") == case.vertical:
-            over = np.linspace(0, 180, 1 + round(180 / lobe_step(case)))
-        if (gains := cut(case, plane, over)) is None:
+        angles, directions = _CIRCLE, Directions(_CIRCLE)
+        if (plane == "e") == case.vertical:
+            if case.ground:
+                angles = np.linspace(0, 180, 1 + round(180 / lobe_step(case)))
+            directions = Directions(0 * angles, angles)
+        (cut,) = solve_cases([case], directions, Accuracy.ESTIMATED, full_solves=False).rows()
+        if not cut.method:
             return None
-        cuts[plane] = Cut(over, gains)
-    return Snapshot(study, solution, list(filter(None, curve)), cuts, False)
+        cuts[plane] = GainCut(angles, cut.pattern + terminals_of(solution).gain_db)
+    return Snapshot(study, solution, curve, cuts, False)
 
 
 def whole(study: Study, band: Band) -> Snapshot:
-    """By whole solves. The curves stay the fast path's if it agrees at the design frequency."""
+    """With a full NEC solve at the design frequency, by which the curves are checked."""
     case = build_case(study)
-    solution, cases = solve_case(case), _across(case, band, _POINTS)
-    guess, *guesses = _estimated([case, *cases])
-    if guess and _agree(guess, solution):
-        curve = [known or solve_case(each) for each, known in zip(cases, guesses, strict=True)]
-    else:
-        curve = list(map(solve_case, _across(case, band, _WHOLE_POINTS)))
+    cases = [case, *_across(case, band, _POINTS if is_quick(case) else _FEWER_POINTS)]
+    centre, *rows = solve_cases(cases, accuracy=Accuracy.CHECKED, check_first=[0]).rows()
+    curve = list(map(at_terminals, cases[1:], rows))
+    solution = at_terminals(
+        case, centre if centre.failure else with_far_field(case, centre, peak=True)
+    )
     columns = {plane: pattern_columns(solution, plane, None) for plane in "eh"}
-    cuts = {plane: Cut(each["angle_deg"], each["gain_dbi"]) for plane, each in columns.items()}
+    cuts = {plane: GainCut(each["angle_deg"], each["gain_dbi"]) for plane, each in columns.items()}
     return Snapshot(study, solution, curve, cuts, True)
-
-
-def _estimated(cases: list[Case]) -> list[Solution | None]:
-    pairs = zip(cases, estimate_all(cases), strict=True)
-    return [combine(case, estimate.response) if estimate else None for case, estimate in pairs]
 
 
 def _across(case: Case, band: Band, count: int) -> list[Case]:
     return [case._replace(frequency=hertz) for hertz in np.linspace(*band, count).tolist()]
-
-
-def _agree(fast: Solution, plain: Solution) -> bool:
-    close = abs(fast.z_a - plain.z_a) <= Z_PROMISE * abs(plain.z_a)
-    return close and abs(fast.gain_dbi - plain.gain_dbi) <= GAIN_PROMISE_DB

@@ -10,10 +10,11 @@ from typing import Generic, TypeVar
 from necfold.errors import NecfoldError
 
 R = TypeVar("R")
+R_co = TypeVar("R_co", covariant=True)
 Stored = dict[bytes, str]  # finished solves as JSON, by their keys in the resume file
 
 
-class Job(ABC, Generic[R]):
+class Job(ABC, Generic[R_co]):
     """Work that a `Runner` may do in any process, so it must be able to be pickled."""
 
     def seconds(self) -> float:
@@ -25,7 +26,7 @@ class Job(ABC, Generic[R]):
         return ()
 
     @abstractmethod
-    def run(self, stored: Stored | None = None) -> R:
+    def run(self, stored: Stored | None = None) -> R_co:
         """Do the work. With a resume file, reuse the `stored` solves and add new ones to them."""
 
 

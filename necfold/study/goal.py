@@ -3,21 +3,34 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from necfold.antenna.value import Key, Value, instance_of, key, one_of, read_frequency, read_length
+from necfold.antenna.value import (
+    Key,
+    Value,
+    instance_of,
+    key,
+    keys_of,
+    one_of,
+    read_frequency,
+    read_length,
+)
 from necfold.errors import NecfoldError, shown
+from necfold.models.figures import CRITERIA, FIGURES
+from necfold.theory.constants import Values
 from necfold.units import Band, Length, parse_length, parse_number, positive, within
 
-OBJECTIVES = ("gain_dbi", "realised_gain_dbi", "front_back_db")
-_LIMITS = ("max_vswr", "min_gain_dbi", "min_front_back_db", "min_front_rear_db", "max_side_lobe_db")
+OBJECTIVES = [name for name, criterion in CRITERIA.items() if criterion.weight]
 
 
 class Limit(NamedTuple):
-    """A key that bounds a figure from below (`sign` 1) or from above (−1)."""
+    """A goal's `key`, such as "max_vswr", which bounds a `figure` at this `value`."""
 
     key: str
     figure: str
-    sign: int
     value: float
+
+    def shortfall(self, values: Values) -> Values:
+        """How far values of the figure are outside the limit. It is negative inside."""
+        return CRITERIA[self.figure].sign * (self.value - values)
 
 
 def parse_error(value: object) -> Length:
@@ -65,13 +78,11 @@ class Goal(Value):
 
     @property
     def limits_lobes(self) -> bool:
-        return self.min_front_rear_db is not None or self.max_side_lobe_db is not None
+        """Whether it limits a figure that needs the whole azimuth pattern."""
+        return any(FIGURES[limit.figure].of_pattern for limit in limits_of(self))
 
 
 def limits_of(goal: Goal) -> list[Limit]:
-    """The limits that the goal sets on the antenna's figures."""
-    return [
-        Limit(name, name[4:], 1 if name.startswith("min") else -1, value)
-        for name in _LIMITS
-        if (value := getattr(goal, name)) is not None
-    ]
+    """The limits that the goal sets: its keys that are "min_" or "max_" and a figure's name."""
+    limits = (Limit(name, name[4:], getattr(goal, name)) for name in keys_of(Goal))
+    return [limit for limit in limits if limit.figure in CRITERIA and limit.value is not None]

@@ -174,6 +174,11 @@ def wavelength_of(study: Study) -> float:
     return C / design_frequency(study)
 
 
+def exact_length(study: Study, metres: float) -> Length:
+    """A trial size for the study. One with no frequency is wholly in wavelengths of a metre."""
+    return Length(metres, "m" if study.frequency or "frequency" in study.sweep else "wl")
+
+
 def build_case(study: Study) -> Case:
     """The one antenna that every command describes: the study's, retuned if it asks for that."""
     case = written_case(study)

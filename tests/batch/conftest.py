@@ -1,11 +1,11 @@
 import pytest
 
-from necfold.batch.sweeps import answers
+from necfold.nec import engine
 
 
 @pytest.fixture
 def solves(monkeypatch):
-    """A list that grows by one for each whole solve that a sweep makes in this process."""
-    calls, respond = [], answers.respond
-    monkeypatch.setattr(answers, "respond", lambda *given: calls.append(1) or respond(*given))
+    """A list that grows by one for each case's deck that the engine solves in this process."""
+    calls, solve = [], engine.solve_plain
+    monkeypatch.setattr(engine, "solve_plain", lambda *given: calls.append(given) or solve(*given))
     return calls

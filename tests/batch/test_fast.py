@@ -4,8 +4,9 @@ import pytest
 from pytest import approx
 
 import necfold as nf
-from necfold.batch import study_rows
-from necfold.batch.sweeps import coupling, interpolation
+from necfold.batch import points, study_rows
+from necfold.models import interpolation
+from necfold.models.results import Results
 from tests.helpers import FOLD, YAGI, complex_column, span
 
 SPACINGS = {"reflector.spacing": span("0.1 wl", "0.3 wl", 12)}
@@ -19,7 +20,7 @@ HIGH_Q = nf.Study(
 )
 
 
-def keeping_the_promise(study, over):
+def within_the_bound(study, over):
     """The plain table and the fast one."""
     plain, fast = (nf.sweep(study, over=over, fast=each, jobs=1) for each in (False, True))
     assert list(fast.drop(columns="method")) == list(plain)
@@ -32,7 +33,7 @@ def keeping_the_promise(study, over):
 
 
 def methods(study, over):
-    return keeping_the_promise(study, over)[1].method.value_counts()
+    return within_the_bound(study, over)[1].method.value_counts()
 
 
 def random_sweep(draw):
@@ -63,9 +64,9 @@ def random_sweep(draw):
     return study, {key: span(start, stop, 10)}
 
 
-def test_the_promise_holds_on_random_sweeps():
+def test_the_error_bound_holds_on_random_sweeps():
     draw = np.random.default_rng(0)
-    fast = pd.concat(keeping_the_promise(*random_sweep(draw))[1] for _ in range(24))
+    fast = pd.concat(within_the_bound(*random_sweep(draw))[1] for _ in range(24))
     coupled = fast[fast.method == "coupled"]
     assert len(coupled) > 0.6 * len(fast)
     assert (np.abs(complex_column(fast, "za")) < 8).sum() >= 3
@@ -73,7 +74,7 @@ def test_the_promise_holds_on_random_sweeps():
 
 def test_a_fast_row_has_the_plain_rows_warnings():
     over = {"driven.separation": ["5 mm", "15 mm", "120 mm", "220 mm"], **SPACINGS}
-    plain, fast = keeping_the_promise(YAGI, over)
+    plain, fast = within_the_bound(YAGI, over)
     assert plain.warnings.nunique() > 2
     assert list(fast.warnings) == list(plain.warnings)
     assert (fast.method == "coupled").sum() > 20
@@ -81,39 +82,41 @@ def test_a_fast_row_has_the_plain_rows_warnings():
 
 def test_retuning_and_the_band_are_fast_too(solves):
     study = YAGI.replace(retune=True, bandwidth_vswr=2, reference=150, segments=11)
-    plain, fast = keeping_the_promise(study, SPACINGS)
+    plain, fast = within_the_bound(study, SPACINGS)
     assert (fast.method == "coupled").sum() >= 8
     assert fast.zin_im.abs().max(skipna=False) < 0.05
     for name, within in (("tuned_length_wl", 1e-3), ("bandwidth_mhz", 0.02)):
         assert fast[name].to_numpy() == approx(plain[name].to_numpy(), rel=within)
 
 
-@pytest.mark.parametrize("error", [{"resistance": 1.0}, {"gain_dbi": 0.04}])
-def test_a_short_cut_that_is_wrong_is_caught_and_dropped(monkeypatch, error):
-    estimate_all = coupling.estimate_all
+@pytest.mark.parametrize("error", [{"z": 1.0}, {"gain_dbi": 0.04}])
+def test_a_coupled_solver_that_is_wrong_is_caught_and_dropped(monkeypatch, error):
+    solve_coupled = points.solve_coupled
 
-    def spoilt(each):
-        changed = {name: getattr(each.response, name) + by for name, by in error.items()}
-        return each._replace(response=each.response._replace(**changed))
+    def spoilt(*given, **options):
+        true = solve_coupled(*given, **options)
+        return true._replace(**{name: getattr(true, name) + by for name, by in error.items()})
 
-    monkeypatch.setattr(coupling, "estimate_all", lambda *a: [*map(spoilt, estimate_all(*a))])
-    plain, fast = keeping_the_promise(YAGI, SPACINGS)
+    monkeypatch.setattr(points, "solve_coupled", spoilt)
+    plain, fast = within_the_bound(YAGI, SPACINGS)
     assert set(fast.method) == {"solved"}
     pd.testing.assert_frame_equal(fast.drop(columns="method"), plain, check_exact=True)
 
 
-def test_a_ground_keeps_the_promise():
+def test_a_ground_keeps_the_error_bound():
     study = YAGI.replace(ground=nf.Ground("perfect", "1 wl"), segments=11)
     assert methods(study, {"ground.height": span("0.3 wl", "2 wl", 12)})["coupled"] > 6
 
 
-def test_real_wires_are_solved_whole():
+def test_real_wires_are_solved_in_full():
     assert set(methods(YAGI.replace(model="wire", segments=11), SPACINGS).index) == {"solved"}
 
 
 @pytest.fixture
 def uncoupled(monkeypatch):
-    monkeypatch.setattr(coupling, "estimate_all", lambda cases, *_: [None] * len(cases))
+    monkeypatch.setattr(
+        points, "solve_coupled", lambda cases, *_, **__: Results.unsolved(len(cases))
+    )
 
 
 @pytest.mark.parametrize(
@@ -134,13 +137,13 @@ def test_real_wires_are_interpolated_whatever_the_key_order():
 
 
 def test_a_fit_that_fails_its_check_falls_back(uncoupled, monkeypatch):
-    rng, respond = np.random.default_rng(0), interpolation.respond
+    rng, solve_cards = np.random.default_rng(0), interpolation.solve_cards
 
     def rough(*given):
-        true = respond(*given)
-        return true._replace(resistance=true.resistance * rng.uniform(0.99, 1.01))
+        true = solve_cards(*given)
+        return true._replace(z=complex(true.z.real * rng.uniform(0.99, 1.01), true.z.imag))
 
-    monkeypatch.setattr(interpolation, "respond", rough)
+    monkeypatch.setattr(interpolation, "solve_cards", rough)
     study = nf.Study(FOLD, "146 MHz")
     assert "interpolated" not in methods(study, {"frequency": span("140 MHz", "150 MHz", 60)})
 

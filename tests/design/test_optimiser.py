@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import necfold as nf
-from necfold.design.search import problem
+from necfold.design import search
 from tests.helpers import ROOT, YAGI, nec2c, needs_nec2c, printed_rows, printed_z
 
 SMALL = YAGI.replace(
@@ -44,16 +44,24 @@ def test_a_missed_limit_is_named():
     assert [each.split()[0] for each in missed] == ["min_gain_dbi", "max_boom"]
 
 
+def test_a_study_wholly_in_wavelengths_needs_no_frequency():
+    fold = nf.FoldedDipole("0.42 wl", "0.006 wl", "0.001 wl")
+    tuned = nf.optimize(fold, optimize=nf.Goal(max_vswr=1.2), starts=1).study
+    assert nf.solve(fold).vswr > 2
+    assert nf.solve(tuned).vswr <= 1.2
+    assert nf.tolerance(tuned, "0.001 wl", "0.0005 wl", builds=5).share_passed == 1
+
+
 def test_ctrl_c_keeps_the_best_so_far(monkeypatch):
-    calls, read = [], problem.read
+    calls, evaluate = [], search.evaluate
 
     def interrupted(*arguments):
         calls.append(1)
         if len(calls) > 12:
             raise KeyboardInterrupt
-        return read(*arguments)
+        return evaluate(*arguments)
 
-    monkeypatch.setattr(problem, "read", interrupted)
+    monkeypatch.setattr(search, "evaluate", interrupted)
     outcome = nf.optimize(YAGI, optimize=nf.Goal())
     assert outcome.interrupted
     assert outcome.after.gain_dbi > outcome.before.gain_dbi

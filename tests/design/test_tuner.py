@@ -2,8 +2,7 @@ import pytest
 from pytest import approx
 
 import necfold as nf
-from necfold.design.tuning import trials
-from necfold.models.response import respond
+from necfold.design.tuner import matched_by
 from tests.helpers import FOLD, YAGI
 
 
@@ -86,12 +85,11 @@ def test_a_match_that_the_driver_cannot_take():
         nf.tune(driven_by(GAMMA), "ratio")
 
 
-def test_fast_trials_end_on_the_whole_solves_match(monkeypatch):
+def test_fast_trials_end_on_the_full_solves_match(solves):
     study = driven_by(nf.Dipole("0.47 wl"), ground=nf.Ground("average", "1 m"))
-    whole = []
-    monkeypatch.setattr(trials, "_respond", lambda *deck: whole.append(deck) or respond(*deck))
-    assert nf.solve(nf.tune(study, "hairpin").study).z_in == approx(50, rel=0.005)
-    assert len(set(whole)) <= 5
+    tuned, _ = matched_by(study, "hairpin")
+    assert 0 < len(solves) <= 5
+    assert nf.solve(tuned).z_in == approx(50, rel=0.005)
 
 
 def test_the_cut_list():

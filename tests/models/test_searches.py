@@ -1,7 +1,6 @@
 """Grids and searches that must not step over the answer."""
 
 import math
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,7 +8,7 @@ from pytest import approx
 
 import necfold as nf
 from necfold.models.mesh import shared_mesh
-from necfold.models.searches import band_edges, finish, seek_band, seek_resonance
+from necfold.models.searches import band_edges, run_search, seek_band, seek_resonance
 from necfold.models.solution import notices_of
 from necfold.study.study import build_case, written_case
 from tests.helpers import DATA, YAGI
@@ -20,7 +19,7 @@ CASE = build_case(YAGI)
 
 def made_up(impedance):
     """A solver that gives `impedance(case)`."""
-    return lambda case: SimpleNamespace(z_in=complex(impedance(case)))
+    return lambda case: complex(impedance(case))
 
 
 def test_the_band_ends_at_the_first_ripple_that_passes_the_limit():
@@ -39,7 +38,7 @@ def test_the_band_through_any_length_of_line(metres):
 
     feed = nf.Feed(length=f"{metres} m", impedance=75)
     search = seek_band(CASE._replace(feed=feed), 2.2)
-    band = finish(search, made_up(lambda case: load(case.frequency)))
+    band = run_search(search, made_up(lambda case: load(case.frequency)))
     for side, edge in zip((-1, 1), band, strict=True):
         hertz = 146e6 + side * np.arange(0, 20e6, 100)
         z, tan = load(hertz), np.tan(2 * np.pi * hertz * metres / (0.66 * 299792458))
@@ -51,7 +50,7 @@ def test_the_band_ends_at_a_narrow_resonance():
     def trapped(case):  # a trap 0.1% wide, 5.3% above the centre
         return 300 + 900 / (1 + 2000j * (case.frequency / 146e6 - 1.053))
 
-    low, high = finish(seek_band(CASE, 2), made_up(trapped))
+    low, high = run_search(seek_band(CASE, 2), made_up(trapped))
     assert math.isnan(low)
     assert high / 146e6 == approx(1.053 - math.sqrt(14) / 2000, abs=1e-5)  # where |Γ| = 1/3
 
@@ -62,7 +61,7 @@ def test_resonance_is_found_past_an_antiresonance(falls, rises):
         size = case.driver.length / case.wavelength
         return 50 + 2e5j * (size - falls) * (size - rises)
 
-    assert finish(seek_resonance(CASE), made_up(impedance)) / CASE.wavelength == approx(rises)
+    assert run_search(seek_resonance(CASE), made_up(impedance)) / CASE.wavelength == approx(rises)
 
 
 def test_a_high_masts_cut_shows_its_lowest_lobe():

@@ -116,6 +116,13 @@ def test_a_quick_picture_is_the_whole_solves(ground):
         )
 
 
+def test_a_quick_cut_has_the_drivers_own_loss():
+    study = YAGI.replace(conductivity="stainless steel")
+    for plane, (angles, gains) in quick(study, band_of(study)).cuts.items():
+        table = nf.pattern(study, plane, step=15).query("gain_dbi > -30")
+        assert np.interp(table.angle_deg, angles, gains) == pytest.approx(table.gain_dbi, abs=0.02)
+
+
 def test_retune_matches_a_rod_that_has_no_capacitor():
     tee = nf.TeeMatch("960 mm", "35 mm", "300 mm", "6 mm", "4 mm")
     study = nf.Study(tee, "145 MHz", model="auto", reference=400)

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import necfold as nf
-from necfold.batch.sweeps import coupling
+from necfold.batch import points
 from necfold.nec import engine
 from tests.helpers import ROOT, STUDY, YAGI, span
 
@@ -35,14 +35,14 @@ def test_solves_are_keyed_by_deck_and_engine(tmp_path, solves, monkeypatch):
     assert count(YAGI) == 5
 
 
-def test_searches_and_short_cuts_are_kept_apart_from_plain_solves(tmp_path, solves, monkeypatch):
+def test_searches_and_fast_rows_are_kept_apart_from_plain_solves(tmp_path, solves, monkeypatch):
     study = YAGI.replace(retune=True, bandwidth_vswr=2, reference=150, segments=11)
     options = [{"over": OVER, "resume": tmp_path / "r", "fast": fast} for fast in (True, False)]
     first = [nf.sweep(study, **each) for each in options]
     assert "coupled" in set(first[0].method)
     pd.testing.assert_frame_equal(first[1], nf.sweep(study, over=OVER), check_exact=True)
     solves.clear()
-    monkeypatch.delattr(coupling, "estimate_all")
+    monkeypatch.delattr(points, "solve_coupled")
     for table, each in zip(first, options, strict=True):
         pd.testing.assert_frame_equal(nf.sweep(study, **each), table, check_exact=True)
     assert not solves

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import necfold as nf
-from necfold.batch.sweeps.blocks import Block
+from necfold.batch.blocks import Block
 from necfold.pool import runner
 from necfold.pool.jobs import Failure, Job
 from necfold.pool.progress import progress_bar

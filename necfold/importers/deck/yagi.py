@@ -6,8 +6,8 @@ import numpy as np
 
 from necfold.antenna.drivers import Dipole, FoldedDipole
 from necfold.batch.deck_files import DeckInput
+from necfold.design.matching import new_hairpin
 from necfold.design.sizes import Scale
-from necfold.design.tuning.matches import new_hairpin
 from necfold.files import PathLike
 from necfold.formats.registry import load_file
 from necfold.importers.beam import beam_of_deck, beam_of_rods

@@ -1,105 +1,158 @@
-"""Solving a batch of antennas, each with as many modes as it needs."""
+"""The coupled solver's entry: from cases to results, each with the basis functions that it needs.
 
-from typing import NamedTuple
+Every antenna is first solved with two basis functions on each rod. Those whose error estimate is
+too great are solved again with five, and then with nine. Any that is still outside the error bound
+is left unsolved, as is any of a kind or a size that the solver does not take.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 
+from necfold.antenna.ground import Ground
+from necfold.models.case import Case
 from necfold.models.coupled import far_field, network, risk
-from necfold.models.coupled.rods import Complexes, Floats, Indices, Rods, Scaled
+from necfold.models.coupled.rods import Indices, Rods, Scaled
+from necfold.models.coupled.soil import LOWEST
 from necfold.models.decks import MOST_ELEVATIONS
-from necfold.models.lobes import AZIMUTHS, lobes_of
+from necfold.models.full_solve import PEAK_STEP, has_long_element, highest_gain, may_peak_elsewhere
+from necfold.models.mesh import series_impedances, straight_rods
+from necfold.models.results import COUPLED, Directions, Results
 
-_LEVELS = {
-    2: 1.0,
-    5: 0.12,
-    9: 0.04,
-}  # modes a rod, and the share of two modes' error that they leave
-_ENTRIES = 250_000  # in the largest array that a chunk of rows needs
+# Basis functions on each rod, and the share of the truncation error of two that they leave.
+_ORDERS = {2: 1.0, 5: 0.12, 9: 0.04}
+_ROUGH_ERROR = 5.0  # the error estimate that a rough solve bears before it pays for a higher order
+_MOST_ENTRIES = 250_000  # in the largest array that a chunk of rows needs
 _MOST_RODS = 200
+_OVER_THE_TOP = np.arange(0, 180 + PEAK_STEP, PEAK_STEP)
+_THROUGH_THE_BOOM = Directions(0 * _OVER_THE_TOP, _OVER_THE_TOP)
 
 
-class Look(NamedTuple):
-    """Directions in degrees. With no `elevation` they are at that of each row's main lobe."""
+def solve_coupled(
+    cases: Sequence[Case],
+    directions: Directions | None = None,
+    peaks: bool = False,
+    rough: bool = False,
+) -> Results:
+    """The results of those cases that the solver can keep within the error bound.
 
-    azimuth: Floats
-    elevation: Floats | None = None
-
-
-class Answers(NamedTuple):
-    """For each row, what a `Response` holds, and the gains in dBi for any `Look`.
-
-    `risk` is a cautious guess of the error, where 1 is 1.5% in `z` or 0.05 dB in `gain_dbi`. A row
-    over 1 needs a whole solve. Where the solver does not apply it is infinite, and all else NaN.
-    `touchiness` grows as the match's change for a random ohm in each rod, such as a bad cut makes.
+    The cases may differ at will. With `peaks`, one whose peak only NEC can find is left unsolved.
+    A `rough` result is given however great its error estimate.
     """
+    results, alike = Results.unsolved(len(cases), directions), defaultdict(list)
+    for row, case in enumerate(cases):
+        if not case.real_wires and case.engine == "pynec" and _takes_ground(case):
+            ground = case.ground and (case.ground.constants, case.vertical)
+            alike[case.mesh.element, len(case.rods), ground].append(row)
+    for rows in alike.values():
+        rods = _rods_of([cases[row] for row in rows])
+        found = solve_rods(rods, directions, _ROUGH_ERROR if rough else 1)
+        kept = found.error_estimate < np.inf if rough else found.error_estimate <= 1
+        results.put(np.compress(kept, rows), found.take(kept))
+    if peaks:
+        _add_peaks(cases, results)
+    return results
 
-    z: Complexes
-    gain_dbi: Floats
-    back_dbi: Floats
-    efficiency: Floats
-    elevation_deg: Floats
-    front_rear_db: Floats
-    side_lobe_db: Floats
-    pattern: Floats
-    risk: Floats
-    touchiness: Floats
+
+def _takes_ground(case: Case) -> bool:
+    if not case.ground:
+        return True
+    return not case.vertical and (
+        not case.ground.constants or case.height >= LOWEST * case.wavelength
+    )
 
 
-def solve(rods: Rods, lobes: bool = False, look: Look | None = None, allowed: float = 1) -> Answers:
-    """Solve every row, with more modes where its risk is over that `allowed`.
+def surrogate(case: Case) -> Case:
+    """The most similar antenna of a kind that the solver takes, for a search to get close with."""
+    if case.ground and not _takes_ground(case):
+        case = case._replace(
+            ground=None if case.vertical else Ground("perfect", case.ground.height)
+        )
+    return case._replace(model="corrected" if case.real_wires else case.model, engine="pynec")
 
-    The figures of the `lobes` are NaN unless they are asked for.
+
+def _rods_of(cases: Sequence[Case]) -> Rods:
+    """The rods in the decks of cases that have one mesh, one ground and as many elements."""
+    first, solved = cases[0], [rod for case in cases for rod in straight_rods(case)]
+    shape = len(cases), -1
+    return Rods(
+        x=np.reshape([rod.x for rod in solved], shape),
+        length=np.reshape([rod.length for rod in solved], shape),
+        radius=np.reshape([rod.radius for rod in solved], shape),
+        series=[series_impedances(case) for case in cases],
+        frequency=[case.frequency for case in cases],
+        segments=first.mesh.element,
+        height=[case.height for case in cases] if first.ground else None,
+        soil=first.ground.constants if first.ground else None,
+        vertical=first.vertical,
+    )
+
+
+def _add_peaks(cases: Sequence[Case], results: Results) -> None:
+    """In free space, the peak of short elements lies in the vertical plane through the boom."""
+    doubtful = [
+        row
+        for row, (case, result) in enumerate(zip(cases, results.rows(), strict=True))
+        if result.method and may_peak_elsewhere(case, result)
+    ]
+    simple = [row for row in doubtful if not (cases[row].ground or has_long_element(cases[row]))]
+    cuts = solve_coupled([cases[row] for row in simple], _THROUGH_THE_BOOM)
+    for row, cut in zip(simple, cuts.rows(), strict=True):
+        if cut.method:
+            results.peak[row] = highest_gain(cut.pattern, 0.0, _OVER_THE_TOP)
+    results.put([row for row in doubtful if not results.peak[row]], Results())
+
+
+def solve_rods(rods: Rods, directions: Directions | None = None, allowed: float = 1) -> Results:
+    """Solve every row, with more basis functions where its error estimate is over that `allowed`.
+
+    Where the solver does not apply, the estimate is infinite.
     """
     scaled = Scaled.of(rods)
-    rows, size = scaled.x.shape
-    directions = len(look.azimuth) if look else 0
-    shapes = {name: (rows, directions) if name == "pattern" else rows for name in Answers._fields}
-    answers = Answers._make(np.full(shape, np.nan) for shape in shapes.values())
-    answers = answers._replace(z=np.full(rows, np.nan, complex), risk=np.full(rows, np.inf))
-    if (rods.vertical and scaled.grounded) or size > _MOST_RODS or not rows:
-        return answers
+    count, size = scaled.x.shape
+    results = Results.unsolved(count, directions)
+    results.error_estimate[:] = np.inf
+    if (rods.vertical and scaled.grounded) or size > _MOST_RODS or not count:
+        return results
     elevations = min(90 * max(2, np.nan_to_num(scaled.height).max()), MOST_ELEVATIONS)
-    angles = max(directions, len(AZIMUTHS) * lobes, int(elevations) * scaled.grounded)
+    angles = max(results.pattern.shape[1], int(elevations) * scaled.grounded)
     widest = max(angles, 5 * rods.segments, 100)  # values that each rod may need
-    pending = np.arange(rows)
-    for count, left_out in _LEVELS.items():
-        step = max(1, _ENTRIES // (size * max(count**2 * size, widest)))
-        for start in range(0, len(pending), step):
-            chosen = pending[start : start + step]
+    pending = np.arange(count)
+    for order in _ORDERS:
+        chunk = max(1, _MOST_ENTRIES // (size * max(order**2 * size, widest)))
+        for start in range(0, len(pending), chunk):
+            rows = pending[start : start + chunk]
             with np.errstate(all="ignore"):
-                _fill(answers, chosen, scaled.rows(chosen), count, left_out, lobes, look)
-        pending = np.flatnonzero((answers.risk > allowed) & ~np.isnan(answers.z))
-    return answers
+                _solve_rows(results, rows, scaled.rows(rows), order, directions)
+        pending = np.flatnonzero((results.error_estimate > allowed) & ~np.isnan(results.z))
+    return results
 
 
-def _fill(
-    answers: Answers,
-    rows: Indices,
-    rods: Scaled,
-    count: int,
-    left_out: float,
-    lobes: bool,
-    look: Look | None,
+def _solve_rows(
+    results: Results, rows: Indices, rods: Scaled, order: int, directions: Directions | None
 ) -> None:
+    """Fill in some rows of `results`, with `order` basis functions on each rod."""
     gap = risk.gaps(rods)
     if not len(kept := np.flatnonzero(risk.in_range(rods, gap))):
         return
     rows, rods = rows[kept], rods.rows(kept)
-    currents = network.currents_in(rods, count)
+    currents = network.currents_in(rods, order)
     lobe = far_field.lobe_elevations(rods, currents)
     up = lobe[:, None] if rods.grounded else np.zeros((1, 1))
-    both = far_field.gains(rods, currents, up, np.array([[0.0, 180.0]]))
-    # Where the estimate is not known to hold, the change from fewer modes is the measure.
-    change = risk.between(1 / currents.feed, both[:, 0], answers.z[rows], answers.gain_dbi[rows])
-    doubt = np.where(risk.is_usual(rods), 0, 2 * np.nan_to_num(change, nan=1))
-    answers.z[rows], answers.elevation_deg[rows] = 1 / currents.feed, lobe
-    answers.gain_dbi[rows], answers.back_dbi[rows] = both.T
-    answers.efficiency[rows] = 1 - currents.heat / currents.feed.real
-    answers.risk[rows] = np.maximum(risk.risk_of(rods, gap[kept], currents, left_out), doubt)
-    answers.touchiness[rows] = np.sqrt((currents.sent**4).sum(axis=1)) / currents.feed.real
-    if lobes:
-        cut = far_field.gains(rods, currents, up, AZIMUTHS[None])
-        answers.front_rear_db[rows], answers.side_lobe_db[rows] = lobes_of(cut)
-    if look:
-        up = up if look.elevation is None else look.elevation[None]
-        answers.pattern[rows] = far_field.gains(rods, currents, up, look.azimuth[None])
+    forward, back = far_field.gains(rods, currents, up, np.array([[0.0, 180.0]])).T
+    efficiency = 1 - currents.heat / currents.feed.real
+    found = Results(1 / currents.feed, forward, back, efficiency, lobe, COUPLED)
+    # Where the estimate is not known to hold, the change from the last order is the measure.
+    change = np.nan_to_num(found.error_from(results.take(rows)), nan=1)
+    estimate = risk.risk_of(rods, gap[kept], currents, _ORDERS[order])
+    found = found._replace(
+        error_estimate=np.maximum(estimate, np.where(risk.is_usual(rods), 0, 2 * change)),
+        sensitivity=np.sqrt((currents.sent**4).sum(axis=1)) / currents.feed.real,
+    )
+    if directions:  # the rods are symmetric about the boom, so either side will do
+        up = up if directions.elevation is None else directions.elevation[None]
+        found = found._replace(
+            pattern=far_field.gains(rods, currents, up, directions.azimuth[None])
+        )
+    results.put(rows, found)

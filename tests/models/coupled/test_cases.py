@@ -4,11 +4,10 @@ import numpy as np
 import pytest
 
 import necfold as nf
-from necfold.models.coupled.cases import cut, estimate_all
-from necfold.models.decks import build_cards
-from necfold.models.lobes import solve_lobes
-from necfold.models.peak import find_peak
-from necfold.models.response import respond
+from necfold.batch.solver import solve_cases
+from necfold.models.coupled.solver import solve_coupled
+from necfold.models.figures import LOBE_DIRECTIONS, lobe_figures
+from necfold.models.full_solve import with_far_field
 from necfold.study.study import build_case
 
 YAGI = nf.Study(
@@ -28,35 +27,22 @@ CHANGES = [
 ]
 
 
-def test_a_mixed_batch_has_each_decks_answer_and_lobes():
+def test_a_mixed_batch_has_each_decks_results_and_lobes():
     cases = [build_case(YAGI.replace(**change)) for change in CHANGES]
-    for case, fast in zip(cases, estimate_all(cases, lobes=True), strict=True):
-        plain = respond(build_cards(case))
-        assert fast.response.z == pytest.approx(plain.z, rel=0.002)
-        assert fast.response[2:] == pytest.approx(plain[2:], abs=0.03)
-        assert fast.response.efficiency == pytest.approx(plain.efficiency, abs=3e-4)
-        assert fast.lobes == pytest.approx(solve_lobes(case), abs=0.03)
-
-
-def test_real_wires_are_left_to_the_engine():
-    cases = [build_case(YAGI.replace(model=model)) for model in ("wire", "corrected")]
-    assert [each is None for each in estimate_all(cases)] == [True, False]
-
-
-@pytest.mark.parametrize("plane", ["e", "h"])
-def test_a_cut_is_the_patterns(plane):
-    study = YAGI.replace(conductivity="stainless steel")
-    plain = nf.pattern(study, plane, step=15)
-    fast = cut(build_case(study), plane, plain["angle_deg"])
-    seen = plain["gain_dbi"].to_numpy() > -30
-    assert fast[seen] == pytest.approx(plain["gain_dbi"][seen], abs=0.02)
+    fast, plain = solve_coupled(cases, LOBE_DIRECTIONS), solve_cases(cases, LOBE_DIRECTIONS)
+    assert fast.z == pytest.approx(plain.z, rel=0.002)
+    assert fast.efficiency == pytest.approx(plain.efficiency, abs=3e-4)
+    for name in ("gain_dbi", "back_dbi", "elevation_deg"):
+        assert getattr(fast, name) == pytest.approx(getattr(plain, name), abs=0.03)
+    for name, values in lobe_figures(plain.pattern).items():
+        assert lobe_figures(fast.pattern)[name] == pytest.approx(values, abs=0.03)
 
 
 def test_lobes_are_read_from_the_e_plane():
     gains = nf.pattern(YAGI, "e", step=1).set_index("angle_deg")["gain_dbi"]
     gains = gains[gains.index >= 0]
     null = gains.index[np.argmax(np.diff(gains) > 0)]
-    lobes = solve_lobes(build_case(YAGI))
+    lobes = nf.run(YAGI, lobes=True).iloc[0]
     assert lobes.front_rear_db == pytest.approx(gains[0] - gains[gains.index >= 90].max())
     assert lobes.side_lobe_db == pytest.approx(gains[gains.index >= null].max() - gains[0])
 
@@ -64,5 +50,6 @@ def test_lobes_are_read_from_the_e_plane():
 def test_a_peak_off_the_boom_is_found():
     both = nf.Element("1010 mm", "350 mm")
     case = build_case(YAGI.replace(antenna=nf.Yagi(YAGI.antenna.driven, both, [both])))
-    (fast,) = estimate_all([case])
-    assert fast.peak == pytest.approx(find_peak(case, respond(build_cards(case))), abs=0.01)
+    (fast,), (plain,) = solve_coupled([case], peaks=True).rows(), solve_cases([case]).rows()
+    assert fast.peak
+    assert fast.peak == pytest.approx(with_far_field(case, plain, peak=True).peak, abs=0.01)

@@ -1,4 +1,4 @@
-"""The coupled solver against whole solves of the same rods."""
+"""The coupled solver against full NEC solves of the same rods."""
 
 import math
 
@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from necfold.models.coupled.rods import Rods
-from necfold.models.coupled.solver import Look, solve
-from necfold.models.response import respond
+from necfold.models.coupled.solver import solve_rods
+from necfold.models.full_solve import solve_cards
+from necfold.models.results import Directions
 from necfold.nec import engine
 from necfold.nec.deck import Deck, card
 
@@ -32,10 +33,10 @@ def cards_of(rods):
     ]
 
 
-def whole(rods):
+def full(rods):
     steps, angles = (180, (90, 0, -0.5, 180)) if rods.height else (0, (90, 0, 0, 180))
     requests = [card("RP", 0, steps + 1, n, kind, *angles) for n, kind in ((2, 1000), (1, 1010))]
-    return respond([*cards_of(rods), *requests])
+    return solve_cards([*cards_of(rods), *requests])
 
 
 def drawn(rng, segments, gaps=(0.05, 0.35), scale=1.0, series=0.0, **ground):
@@ -60,14 +61,14 @@ def drawn(rng, segments, gaps=(0.05, 0.35), scale=1.0, series=0.0, **ground):
     ],
     ids=str,
 )
-def test_every_row_that_is_not_called_risky_keeps_the_promise(family):
+def test_every_row_that_is_accepted_keeps_its_error_estimate(family):
     rng, trusted = np.random.default_rng(1), 0
     for _ in range(12):
         rods = drawn(rng, **family)
-        fast = solve(rods)
-        if fast.risk[0] <= 1:
-            plain, trusted = whole(rods), trusted + 1
-            assert fast.z[0] == pytest.approx(plain.z, rel=0.015 * fast.risk[0])
+        fast = solve_rods(rods)
+        if fast.error_estimate[0] <= 1:
+            plain, trusted = full(rods), trusted + 1
+            assert fast.z[0] == pytest.approx(plain.z, rel=0.015 * fast.error_estimate[0])
             assert fast.gain_dbi[0] == pytest.approx(plain.gain_dbi, abs=0.05)
             assert fast.efficiency[0] == pytest.approx(plain.efficiency, abs=0.003)
             assert fast.elevation_deg[0] == pytest.approx(plain.elevation_deg, abs=0.5)
@@ -77,30 +78,30 @@ def test_every_row_that_is_not_called_risky_keeps_the_promise(family):
 @pytest.mark.parametrize(
     "lengths", [[0.7, 0.516, 0.443], [0.3, 0.519, 0.443], [0.487, 0.43, 0.88]], ids=str
 )
-def test_close_rods_of_unlike_lengths_get_the_modes_that_they_need(lengths):
+def test_close_rods_of_unlike_lengths_get_the_basis_functions_that_they_need(lengths):
     rods = YAGI._replace(x=[0, -0.042, 0.046], length=lengths, radius=np.divide(lengths, 200))
-    fast, plain = solve(rods), whole(rods)
-    assert fast.risk[0] <= 1
+    fast, plain = solve_rods(rods), full(rods)
+    assert fast.error_estimate[0] <= 1
     assert fast.z[0] == pytest.approx(plain.z, rel=0.003)
     assert fast.gain_dbi[0] == pytest.approx(plain.gain_dbi, abs=0.02)
 
 
-def test_an_impedance_of_a_few_ohms_keeps_the_promise():
+def test_an_impedance_of_a_few_ohms_keeps_the_error_bound():
     rods = YAGI._replace(x=[0, -0.07, 0.07], length=[0.476, 0.485, 0.465])
-    fast, plain = solve(rods), whole(rods)
+    fast, plain = solve_rods(rods), full(rods)
     assert abs(plain.z) < 8
-    assert fast.risk[0] <= 1
+    assert fast.error_estimate[0] <= 1
     assert fast.z[0] == pytest.approx(plain.z, rel=0.002)
     assert fast.gain_dbi[0] == pytest.approx(plain.gain_dbi, abs=0.01)
 
 
 @pytest.mark.parametrize("soil", [(5, 0.001), (13, 0.05), (81, 5)])
 @pytest.mark.parametrize("height", [0.5, 1.3])
-def test_real_soil_keeps_the_promise(soil, height):
+def test_real_soil_keeps_the_error_bound(soil, height):
     rods = YAGI._replace(x=[0, -0.2, 0.15, 2.5], height=height, soil=soil)
-    fast, plain = solve(rods), whole(rods)
+    fast, plain = solve_rods(rods), full(rods)
     assert fast.z[0] == pytest.approx(plain.z, rel=0.001)
-    assert (fast.gain_dbi[0], fast.back_dbi[0]) == pytest.approx(plain[2:4], abs=0.02)
+    assert (fast.gain_dbi[0], fast.back_dbi[0]) == pytest.approx(plain[1:3], abs=0.02)
     assert fast.elevation_deg[0] == plain.elevation_deg
 
 
@@ -110,7 +111,7 @@ def test_the_pattern_is_the_engines_in_every_direction(ground):
     request = card("RP", 0, 6, 12, 1000, 5, 10, 15, 30)
     (output,) = engine.solve(Deck((*cards_of(rods), request)))
     plain = output.patterns[0]
-    fast = solve(rods, look=Look(plain["phi_deg"], 90 - plain["theta_deg"])).pattern[0]
+    fast = solve_rods(rods, Directions(plain["phi_deg"], 90 - plain["theta_deg"])).pattern[0]
     assert 10 ** (fast / 20) == pytest.approx(10 ** (plain["gain_dbi"] / 20), abs=0.003)
 
 
@@ -120,9 +121,11 @@ def test_a_rows_answer_does_not_depend_on_its_batch(soil):
     x = np.array(YAGI.x) * rng.choice([0.6, 1.0, 1.2], (900, 4))
     lengths = np.array(YAGI.length) + rng.choice([0, 0.01], (900, 4))
     heights = rng.choice([0.6, 0.8], 900)
-    together = solve(YAGI._replace(x=x, length=lengths, height=heights, soil=soil))
+    together = solve_rods(YAGI._replace(x=x, length=lengths, height=heights, soil=soil))
     for row in (0, 1, 2, 400, 899):
-        alone = solve(YAGI._replace(x=x[row], length=lengths[row], height=heights[row], soil=soil))
+        alone = solve_rods(
+            YAGI._replace(x=x[row], length=lengths[row], height=heights[row], soil=soil)
+        )
         assert together.z[row] == pytest.approx(alone.z[0], rel=1e-10)
 
 
@@ -141,6 +144,6 @@ def test_a_rows_answer_does_not_depend_on_its_batch(soil):
     ids=str,
 )
 def test_sizes_out_of_range_are_declined(change):
-    fast = solve(YAGI._replace(**change))
-    assert fast.risk[0] == math.inf
+    fast = solve_rods(YAGI._replace(**change))
+    assert fast.error_estimate[0] == math.inf
     assert np.isnan(fast.z[0])

@@ -1,1 +1,0 @@
-"""The searches behind `tune`, and the solver that they share."""
