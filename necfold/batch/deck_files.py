@@ -1,8 +1,8 @@
-"""Opening a deck, whatever its format, for every command that takes one."""
+"""Finding decks in folders and opening them, whatever their format, for every command."""
 
 import math
 import os
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import product
 from pathlib import Path
@@ -12,7 +12,7 @@ from necfold.errors import NecfoldError, located, shown
 from necfold.files import PathLike
 from necfold.formats.expressions import evaluate
 from necfold.formats.parsed import Parsed
-from necfold.formats.registry import DeckFile, load_file
+from necfold.formats.registry import READERS, DeckFile, load_file
 from necfold.models.drivers.driver import NOT_Z_IN
 from necfold.nec.deck import Deck
 from necfold.nec.preparation import Prepared, prepare
@@ -26,6 +26,7 @@ from necfold.units import Frequency, parse_number
 DeckLike = PathLike | Deck
 Values = Mapping[str, object]
 R = TypeVar("R")
+T = TypeVar("T")
 
 _MHZ = {name.lower(): hertz / 1e6 for name, hertz in Frequency.scales.items()}
 _EQUIVALENT = notice(
@@ -203,3 +204,31 @@ def _megahertz(value: object) -> float:
     if not 1e-9 <= (mhz := parse_number(str(value), _MHZ)) <= 1e12:
         raise NecfoldError(f"{shown(value)} is out of range; give a frequency above zero")
     return mhz
+
+
+def sources_in(given: Iterable[PathLike | T]) -> list[str | T]:
+    """The inputs with each folder opened. Raises if there are none."""
+    if sources := [source for each in given for source in _expanded(each)]:
+        return sources
+    raise NecfoldError("there is nothing to run; name a study, a deck or a folder of them")
+
+
+def _expanded(source: PathLike | T) -> Iterator[str | T]:
+    """A path as text, a folder as the decks and studies under it, and anything else as it is."""
+    if not isinstance(source, str | os.PathLike):
+        yield source
+    elif not Path(source).is_dir():
+        yield os.fspath(source)
+    else:
+        found = [
+            str(path)
+            for path in sorted(Path(source).rglob("*"))
+            if path.suffix.lower() in (*READERS, ".toml")
+            and path.name != "pyproject.toml"
+            and not any(part.startswith(".") for part in path.relative_to(source).parts)
+            and not path.is_dir()
+        ]
+        if not found:
+            kinds = ", ".join(READERS)
+            raise NecfoldError(f"{source}: it holds no {kinds} or .toml file; name the files")
+        yield from found

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
-from necfold.batch.deck_files import DeckBatch, DeckInput, DeckLike, Values, is_deck
-from necfold.batch.folders import sources_in
+from necfold.batch.deck_files import DeckBatch, DeckInput, DeckLike, Values, is_deck, sources_in
 from necfold.errors import NecfoldError, choose, located
 from necfold.models.radiation import current_columns, pattern_columns
 from necfold.models.solution import Solution, case_of, solve_case

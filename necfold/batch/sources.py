@@ -7,9 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeGuard, cast
 
 from necfold.antenna.value import read_ohms
-from necfold.batch.deck_files import DeckLike, Values, deck_name, deck_values, is_deck
+from necfold.batch.deck_files import DeckLike, Values, deck_name, deck_values, is_deck, sources_in
 from necfold.batch.deck_rows import deck_tables, failed_row
-from necfold.batch.folders import sources_in
 from necfold.batch.study_rows import Sweep
 from necfold.errors import NecfoldError, located
 from necfold.files import PathLike

@@ -1,10 +1,14 @@
-"""How far a result can be trusted."""
+"""`check`: the tests of how far a result can be trusted, and the verdict that they add up to."""
 
+import math
+import textwrap
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import dataclass
+from typing import NamedTuple
 
+from necfold.antenna.value import html_table
 from necfold.batch.deck_files import DeckInput, DeckLike, Values, deck_name, deck_values, is_deck
-from necfold.batch.findings import Bounds, Check, Finding, worst
 from necfold.errors import NecfoldError, located
 from necfold.models import limits
 from necfold.models.case import MODELS, Case, Mesh
@@ -22,9 +26,79 @@ from necfold.study.study import build_case, path_of
 from necfold.study.variation import varied
 from necfold.units import format_ohms
 
-_Z_CHANGE = Bounds(0.05, 0.15)
-_GAIN_CHANGE_DB = Bounds(0.2, 0.5)
-_AVERAGE_GAIN_ERROR = Bounds(0.05, 0.1)
+
+class Grading(NamedTuple):
+    """The most that passes, and the most that is only a caution."""
+
+    passes: float
+    caution: float
+
+    def grade(self, size: float) -> str:
+        return "pass" if size <= self.passes else "caution" if size <= self.caution else "fail"
+
+
+def _worst(*statuses: str) -> str:
+    return max(statuses, key=("pass", "caution", "fail").index)
+
+
+class Finding(NamedTuple):
+    """One test. `status` is "pass", "caution", "fail" or "skipped"."""
+
+    test: str
+    status: str
+    detail: str
+
+
+@dataclass(frozen=True, repr=False)
+class Check:
+    """The findings of `check`, and the verdict that they add up to."""
+
+    findings: tuple[Finding, ...]
+    _largest_change: float = 0.0  # in the impedance, that any test saw
+
+    @property
+    def passed(self) -> bool:
+        """Whether no test failed."""
+        return not self._having("fail")
+
+    @property
+    def verdict(self) -> str:
+        if failed := self._having("fail"):
+            return f"Do not trust this result. It fails on: {failed}."
+        seen = (
+            f" The impedance is good to about {max(2, math.ceil(100 * self._largest_change))}%, as far as"
+            " simulation can tell."
+            if self._largest_change
+            else ""
+        )
+        if doubts := self._having("caution"):
+            return f"Use this result with care. See: {doubts}.{seen}"
+        if skipped := [each for each in self.findings if each.status == "skipped"]:
+            return " ".join(["Every test that was run passes.", *map(_why_skipped, skipped)]) + seen
+        return f"This result can be trusted.{seen}"
+
+    def _having(self, status: str) -> str:
+        return ", ".join(dict.fromkeys(f.test for f in self.findings if f.status == status))
+
+    def __repr__(self) -> str:
+        lines = [
+            textwrap.fill(
+                each.detail,
+                80,
+                initial_indent=f"{each.status:<9}{each.test:<15}",
+                subsequent_indent=" " * 24,
+            )
+            for each in self.findings
+        ]
+        return "\n".join([*lines, "", textwrap.fill(self.verdict, 80)])
+
+    def _repr_html_(self) -> str:
+        return html_table(self.verdict, [*self.findings])
+
+
+_Z_CHANGE = Grading(0.05, 0.15)
+_GAIN_CHANGE_DB = Grading(0.2, 0.5)
+_AVERAGE_GAIN_ERROR = Grading(0.05, 0.1)
 
 _SOUND_SEGMENTS = Finding("segment rules", "pass", "within NEC-2's limits")
 _DECK_TESTS = {"segments": "segment rules", "engine": "engine", "mended": "engine"}
@@ -32,6 +106,14 @@ _DECK_TESTS |= {"ground": "ground"}
 _DECK_TESTS |= dict.fromkeys(
     ("stepped", "leeson", "unequal", "unjoined", "staggered", "crossing", "inside"), "wires"
 )
+
+
+def _why_skipped(finding: Finding) -> str:
+    if finding.test == "other models":
+        return (
+            "It was not compared with other models, as none of them is reliable for this antenna."
+        )
+    return f"The {finding.test} test was not run, as {finding.detail}."
 
 
 def check(
@@ -74,8 +156,8 @@ def check_case(case: Case) -> Check:
     average = _average_gain(run, case.frequency / 1e6, case.engine)
     models, gap = _models(solution)
     # With no other model to judge by, a steady answer says nothing of how near the truth it is.
-    spread = 0.0 if models.status == "skipped" else max(drift, gap)
-    return Check((*findings, convergence, average, models), spread)
+    largest = 0.0 if models.status == "skipped" else max(drift, gap)
+    return Check((*findings, convergence, average, models), largest)
 
 
 def _change(z: complex, best: complex) -> float:
@@ -97,12 +179,14 @@ def _remeshed(case: Case) -> Iterator[Case]:
 def _convergence(solution: Solution) -> tuple[Finding, float]:
     others = [solve_case(each) for each in _remeshed(case_of(solution))]
     if not others:
-        return Finding("convergence", "skipped", "the wires are too thick to recut"), 0.0
+        return Finding(
+            "convergence", "skipped", "the wires are too thick to be cut into other segments"
+        ), 0.0
     drift = max(_change(solution.z_in, each.z_in) for each in others)
     gain = max(abs(solution.gain_dbi - each.gain_dbi) for each in others)
     counts = ", ".join(str(case_of(each).mesh.side) for each in (solution, *others))
     detail = f"with {counts} segments, Z_in moves {drift:.1%} and the gain {gain:.2f} dB"
-    status = worst(_Z_CHANGE.grade(drift), _GAIN_CHANGE_DB.grade(gain))
+    status = _worst(_Z_CHANGE.grade(drift), _GAIN_CHANGE_DB.grade(gain))
     return Finding("convergence", status, detail), drift
 
 
@@ -125,7 +209,9 @@ def _models(solution: Solution) -> tuple[Finding, float]:
     listed = ", ".join(f"{each.model} {format_ohms(each.z_in)}" for each in ordered)
     judge = next((each for each in others if holds(case_of(each))), None)
     if judge is None:
-        return Finding("other models", "skipped", f"{listed} ohm; no other holds for it"), 0.0
+        return Finding(
+            "other models", "skipped", f"{listed} ohm; no other model is reliable for this antenna"
+        ), 0.0
     gap = _change(solution.z_in, judge.z_in)
     detail = f"{listed} ohm; {solution.model} is {gap:.1%} from {judge.model}"
     return Finding("other models", _Z_CHANGE.grade(gap), detail), gap

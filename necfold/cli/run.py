@@ -72,7 +72,7 @@ def run(
 
     A run with -o that is stopped carries on when the same command is given again.
     """
-    from necfold.batch.folders import sources_in
+    from necfold.batch.deck_files import sources_in
     from necfold.output import tables, terminal
     from necfold.pool.resume import discard
 
