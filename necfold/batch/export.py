@@ -14,7 +14,7 @@ from necfold.notices import notice
 from necfold.study.grid import Grid
 from necfold.study.reader import StudyLike
 from necfold.study.study import Study, build_case, path_of
-from necfold.study.variation import varied
+from necfold.study.variation import lists_settings, varied
 
 MAX_DECKS = 10_000
 
@@ -22,6 +22,7 @@ _TOO_WIDE = notice("cards", f"some cards need over {COLUMNS} columns, which Fort
 _log = logging.getLogger("necfold")
 
 
+@lists_settings
 def deck(
     source: StudyLike | DeckLike,
     *,
@@ -29,10 +30,33 @@ def deck(
     leeson: bool = False,
     **settings: object,
 ) -> Deck:
-    """The deck of an antenna or a study, without its sweep, or any deck as plain NEC-2.
+    """Write the NEC-2 deck of an antenna without its sweep, or any model's file as plain NEC-2.
 
-    `str()` of the result is its text. `leeson` puts uniform elements in place of a deck's stepped
-    ones. Doubts about a deck, and what had to be changed in it, are logged as warnings.
+    Doubts about a deck, and what had to be changed in it, are logged as warnings.
+
+    Parameters
+    ----------
+    source : Study, antenna, Deck or path
+        A path may name a study file or a deck (``.nec``, ``.ez`` or ``.maa``).
+    values : dict, optional
+        Sets a study's keys, or a deck's SY symbols and ``frequency``.
+    leeson : bool, default False
+        Whether to correct a deck's elements of stepped diameter by Leeson's method.
+    **settings
+        Arguments of `Study`, which override the source's.
+
+    Returns
+    -------
+    Deck
+        The cards that are solved; ``str()`` gives their text. Unless a study's model is "wire", its
+        driver is the equivalent dipole, and the comments say how to get Z_in from the result.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> deck = nf.deck("decks/worked_example.toml")
+    >>> [card.name for card in deck.cards]
+    ['GW', 'GE', 'EK', 'EX', 'FR', 'RP']
     """
     if not isinstance(source, Deck) and not is_deck(source):
         study = varied(source, settings, values)

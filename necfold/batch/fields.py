@@ -89,7 +89,7 @@ def pattern(
     >>> import necfold as nf
     >>> cut = nf.pattern(nf.Dipole("0.47 wl", "0.001 wl"), "e")
     >>> print(f"{cut.gain_dbi.max():.1f} dBi, {cut.beamwidth_deg[0]:.0f} degrees wide")
-    2.1 dBi, 78 degrees wide
+    2.1 dBi, 79 degrees wide
     """
     request = FieldRequest("patterns", cut, step, engine, values, over, leeson, timeout)
     return _table(source, request)

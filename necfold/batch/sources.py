@@ -1,4 +1,4 @@
-"""`solve`, `sweep` and `run`."""
+"""`solve`, `sweep` and `run`: from whatever a user has to a solution or a table."""
 
 import os
 from collections.abc import Iterable
@@ -20,7 +20,7 @@ from necfold.pool.runner import Runner
 from necfold.pool.workers import TIMEOUT
 from necfold.study.reader import StudyLike, as_study
 from necfold.study.study import Study, build_case, path_of
-from necfold.study.variation import varied
+from necfold.study.variation import lists_settings, varied
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,10 +30,36 @@ Source = StudyLike | DeckLike
 _LAST_COLUMNS = ["status", "warnings", "error"]
 
 
+@lists_settings
 def solve(antenna: StudyLike, frequency: str | None = None, **settings: object) -> Solution:
-    """Solve an antenna, a study or a study file at its design frequency. A sweep is ignored.
+    """Solve one antenna at its design frequency, by a full NEC solve. Any sweep is ignored.
 
-    `settings` are the arguments of `Study`, such as `model`, `reference` or `ground`.
+    Parameters
+    ----------
+    antenna : Study, antenna or path
+        A study, an antenna such as a `Yagi` or a `FoldedDipole`, or a study file's path.
+    frequency : str, optional
+        The design frequency, such as "146 MHz", in place of the study's own.
+    **settings
+        Arguments of `Study`, which override the source's.
+
+    Returns
+    -------
+    Solution
+        Its impedances, match and gain, with any warnings.
+
+    Raises
+    ------
+    NecfoldError
+        If the antenna cannot be built or solved. The message names the key and the mend.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> driven = nf.FoldedDipole(length="0.45 wl", separation="0.00613 wl", diameter="0.001 wl")
+    >>> solution = nf.solve(driven, "146 MHz")
+    >>> print(f"Z_a = {solution.z_a:.0f}, Z_in = {solution.z_in:.0f}, VSWR {solution.vswr:.2f}")
+    Z_a = 63-33j, Z_in = 268-120j, VSWR 1.54
     """
     if _is_model(antenna):
         raise NecfoldError(f"{deck_name(antenna)}: solve is for studies; use run for a deck")
@@ -42,6 +68,7 @@ def solve(antenna: StudyLike, frequency: str | None = None, **settings: object) 
         return solve_case(build_case(study))
 
 
+@lists_settings
 def sweep(
     antenna: Source,
     frequency: str | None = None,
@@ -56,11 +83,50 @@ def sweep(
     progress: bool = True,
     **settings: object,
 ) -> "pd.DataFrame":
-    """Solve every combination of the values in `over`, the last key fastest.
+    """Solve every combination of some values of an antenna's keys, the last key fastest.
 
-    `over` maps keys such as "reflector.spacing" or "frequency" to a list, or to a range such as
-    {"start": "0.1 wl", "stop": "0.3 wl", "points": 21}. The other arguments are those of `run`
-    and `Study`.
+    Parameters
+    ----------
+    antenna : Study, antenna, Deck or path
+        A path may name a study file or a deck (``.nec``, ``.ez`` or ``.maa``).
+    frequency : str, optional
+        The design frequency, such as "146 MHz", in place of the study's own.
+    over : dict, optional
+        Maps keys such as "reflector.spacing" or "frequency", or a deck's SY symbols, to a list or
+        to a range such as ``{"start": "0.1 wl", "stop": "0.3 wl", "points": 21}``. It replaces the
+        study's own sweep.
+    jobs : int, optional
+        The number of cores to use. By default, all of them.
+    fast : bool, default False
+        Whether a study may be solved by the coupled solver or by interpolation, which keep Z_a
+        within 1.5% and the gain within 0.05 dB of a full NEC solve. It adds the column ``method``.
+    lobes : bool, default False
+        Whether to give a study the columns ``front_rear_db`` and ``side_lobe_db``.
+    leeson : bool, default False
+        Whether to correct a deck's elements of stepped diameter by Leeson's method.
+    executor : concurrent.futures.Executor, optional
+        Does the work in place of this machine's cores, as a Dask cluster's can.
+    resume : path, optional
+        A file that keeps finished solves, for a later call to reuse.
+    progress : bool, default True
+        Whether to show a progress bar in a terminal or a notebook.
+    **settings
+        Arguments of `Study`, which override the source's.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each combination, as from `run`. One that cannot be solved has the ``status``
+        "failed", and its ``error``.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> driven = nf.FoldedDipole(length="0.45 wl", separation="40 mm", diameter="6 mm")
+    >>> yagi = nf.Yagi(driven, reflector=nf.Element("0.5 wl", spacing="0.2 wl", diameter="6 mm"))
+    >>> over = {"reflector.spacing": ["0.1 wl", "0.2 wl", "0.3 wl"]}
+    >>> nf.sweep(yagi, "146 MHz", over, model="auto").gain_dbi.round(1).tolist()
+    [6.4, 6.0, 4.8]
     """
     if over is not None and not over:
         raise NecfoldError("over: the sweep is empty; give a key and its values, or call solve")
@@ -94,15 +160,59 @@ def run(
 ) -> "pd.DataFrame":
     """Run studies, decks and folders of either into one table.
 
-    `values` sets, and `over` sweeps, a study's keys, or a deck's SY symbols and frequency.
-    `engine` is "pynec" or "nec2c". `jobs` is the number of cores (default: all), unless an
-    `executor` does the work. `resume` names a file that keeps finished solves for the next call.
+    Parameters
+    ----------
+    inputs : Study, antenna, Deck, path, or a list of them
+        A path may name a study file, a deck (``.nec``, ``.ez`` or ``.maa``) or a folder.
+    model : {"textbook", "corrected", "wire", "auto"}, optional
+        In place of each study's own.
+    reference : float, optional
+        The impedance on which the VSWR is taken, in place of each input's own. [ohm]
+    values : dict, optional
+        Sets a study's keys, or a deck's SY symbols and ``frequency``. A key that is set is no
+        longer swept.
+    over : dict, optional
+        Sweeps them, as in `sweep`, besides any sweep that a study has.
+    engine : {"pynec", "nec2c"}, optional
+        By default a study's own. A deck gets PyNEC, or nec2c where that refuses it.
+    jobs : int, optional
+        The number of cores to use. By default, all of them.
+    fast : bool, default False
+        Whether a study may be solved by the coupled solver or by interpolation, which keep Z_a
+        within 1.5% and the gain within 0.05 dB of a full NEC solve. It adds the column ``method``.
+    lobes : bool, default False
+        Whether to give a study the columns ``front_rear_db`` and ``side_lobe_db``.
+    leeson : bool, default False
+        Whether to correct a deck's elements of stepped diameter by Leeson's method.
+    timeout : float, default 600
+        The time allowed for each deck. [s]
+    executor : concurrent.futures.Executor, optional
+        Does the work in place of this machine's cores, as a Dask cluster's can.
+    resume : path, optional
+        A file that keeps finished solves, for a later call to reuse.
+    progress : bool, default True
+        Whether to show a progress bar in a terminal or a notebook.
 
-    For studies, `fast` allows short cuts that keep Z_a within 1.5% and the gain within 0.05 dB,
-    and `lobes` adds the columns front_rear_db and side_lobe_db. For decks, `leeson` corrects
-    stepped diameters, and `timeout` is the seconds allowed for each.
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each point of a study, and for each source and frequency of a deck. Every row has
+        ``source``, any swept keys, ``frequency_mhz``, ``zin_re``, ``zin_im``, ``vswr``, ``status``,
+        ``warnings`` and ``error``. A study adds ``gain_dbi``, ``front_back_db`` and the working of
+        its model, and a deck ``gain_max_dbi``. What cannot be solved is a row whose ``status`` is
+        "failed".
 
-    What cannot be solved becomes a failed row. Only a lone study or a lone missing file raises.
+    Raises
+    ------
+    NecfoldError
+        If the only input is a study that cannot be used, or a file that is missing.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> table = nf.run(["decks/worked_example.toml", "decks/yagi_2m.toml"])
+    >>> print(f"{table.zin_re[0]:.0f} ohm, {table.status[0]}")
+    268 ohm, ok
     """
     given = inputs if isinstance(inputs, Iterable) and not isinstance(inputs, str) else [inputs]
     sources: list[Source] = sources_in(given)

@@ -23,7 +23,7 @@ from necfold.nec.preparation import PreparedRun, prepare
 from necfold.pool.workers import TIMEOUT, call_in_worker
 from necfold.study.reader import StudyLike
 from necfold.study.study import build_case, path_of
-from necfold.study.variation import varied
+from necfold.study.variation import lists_settings, varied
 from necfold.units import format_ohms
 
 
@@ -51,7 +51,14 @@ class Finding(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Check:
-    """The findings of `check`, and the verdict that they add up to."""
+    """The findings of `check`, and the verdict that they add up to.
+
+    Attributes
+    ----------
+    findings : tuple
+        Each has the name of its ``test``, a ``status`` of "pass", "caution", "fail" or "skipped",
+        and its ``detail`` in words.
+    """
 
     findings: tuple[Finding, ...]
     _largest_change: float = 0.0  # in the impedance, that any test saw
@@ -63,14 +70,12 @@ class Check:
 
     @property
     def verdict(self) -> str:
+        """What the findings mean for the result, in a sentence or two."""
         if failed := self._having("fail"):
             return f"Do not trust this result. It fails on: {failed}."
-        seen = (
-            f" The impedance is good to about {max(2, math.ceil(100 * self._largest_change))}%, as far as"
-            " simulation can tell."
-            if self._largest_change
-            else ""
-        )
+        percent = max(2, math.ceil(100 * self._largest_change))
+        seen = f" The impedance is good to about {percent}%, as far as simulation can tell."
+        seen = seen if self._largest_change else ""
         if doubts := self._having("caution"):
             return f"Use this result with care. See: {doubts}.{seen}"
         if skipped := [each for each in self.findings if each.status == "skipped"]:
@@ -110,12 +115,11 @@ _DECK_TESTS |= dict.fromkeys(
 
 def _why_skipped(finding: Finding) -> str:
     if finding.test == "other models":
-        return (
-            "It was not compared with other models, as none of them is reliable for this antenna."
-        )
+        return "It was not compared with other models, as none is reliable for this antenna."
     return f"The {finding.test} test was not run, as {finding.detail}."
 
 
+@lists_settings
 def check(
     source: StudyLike | DeckLike,
     *,
@@ -125,10 +129,39 @@ def check(
     leeson: bool = False,
     **settings: object,
 ) -> Check:
-    """Test an antenna, a study or a deck: segment rules, convergence and average gain.
+    """Test how far a result can be trusted: by segment rules, convergence and average gain.
 
-    A study is tested at its design frequency without its sweep, and against the other models. A
-    deck is tested at the middle frequency of its first run. `settings` are those of `Study`.
+    A study is tested at its design frequency without its sweep, and also against its model's range
+    and the other models. A deck is tested at the middle frequency of its first run.
+
+    Parameters
+    ----------
+    source : Study, antenna, Deck or path
+        A path may name a study file or a deck (``.nec``, ``.ez`` or ``.maa``).
+    values : dict, optional
+        Sets a study's keys, or a deck's SY symbols and ``frequency``.
+    timeout : float, default 600
+        The time allowed for each deck. [s]
+    engine : {"pynec", "nec2c"}, optional
+        By default a study's own. A deck gets PyNEC, or nec2c where that refuses it.
+    leeson : bool, default False
+        Whether to correct a deck's elements of stepped diameter by Leeson's method.
+    **settings
+        Arguments of `Study`, which override the source's.
+
+    Returns
+    -------
+    Check
+        The ``findings``, the ``verdict``, and whether it ``passed``. Printing it gives them all.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> result = nf.check("decks/worked_example.toml", model="auto")
+    >>> result.passed
+    True
+    >>> [finding.test for finding in result.findings]
+    ['segment rules', 'model range', 'convergence', 'average gain', 'other models']
     """
     engine = engine and engines.require(engine)
     if isinstance(source, Deck) or is_deck(source):

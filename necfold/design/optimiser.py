@@ -18,6 +18,7 @@ from necfold.pool.runner import Runner
 from necfold.study.goal import Goal, limits_of
 from necfold.study.reader import StudyLike, as_study
 from necfold.study.study import Study, as_cut, build_case, path_of, wavelength_of, written_case
+from necfold.study.variation import lists_settings
 from necfold.units import Length, parse_count, parse_seed, positive
 
 DEFAULT_GOAL = Goal(max_vswr=1.5)
@@ -26,6 +27,7 @@ _SEARCHED_BUILDS, _CHECKED_BUILDS = 600, 1000
 _SHARE_TO_PASS = 0.9  # of builds, where the goal has a tolerance
 
 
+@lists_settings
 def optimize(
     source: StudyLike,
     *,
@@ -35,12 +37,44 @@ def optimize(
     progress: bool = True,
     **settings: object,
 ) -> Outcome:
-    """Find the design that best meets the study's `optimize` goal.
+    """Find the design that best meets the study's goal.
 
-    SLSQP runs on the coupled solver from the study's own design, then from `starts` − 1 seeded
-    changes to the best so far: by default 3 to 20 in all, the more the smaller the antenna.
-    The figures reported are those of whole solves. With `retune` the driver is kept resonant.
-    The result depends only on the study and `seed`. Ctrl-C returns the best so far.
+    SLSQP runs on the coupled solver from the study's own design, and then from random changes to
+    the best so far. The figures reported are those of full NEC solves. The result depends only on
+    the study and ``seed``. With ``retune`` the driver is kept resonant. Ctrl-C returns the best so
+    far.
+
+    Parameters
+    ----------
+    source : Study, antenna or path
+        A study, an antenna such as a `Yagi` or a `FoldedDipole`, or a study file's path.
+        Its ``optimize`` is the `Goal`. Without one, the gain is maximised within a VSWR of 1.5.
+    seed : int, default 0
+        Seeds the random starts.
+    starts : int, optional
+        The number of descents. By default it is 3 to 20, the more the smaller the antenna.
+    jobs : int, optional
+        The number of cores to use. By default, all of them.
+    progress : bool, default True
+        Whether to show a progress bar in a terminal or a notebook.
+    **settings
+        Arguments of `Study`, which override the source's.
+
+    Returns
+    -------
+    Outcome
+        The new ``study``, with its figures ``before`` and ``after``, and the limits that it
+        ``missed``.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> driven = nf.FoldedDipole(length="920 mm", separation="40 mm")
+    >>> yagi = nf.Yagi(driven, nf.Element("1020 mm", "400 mm"), [nf.Element("880 mm", "300 mm")])
+    >>> study = nf.Study(yagi, "146 MHz", model="auto", diameter="6 mm", reference=200)
+    >>> outcome = nf.optimize(study, optimize=nf.Goal(max_vswr=1.5), starts=1)
+    >>> outcome.missed, outcome.after.gain_dbi > outcome.before.gain_dbi
+    ((), True)
     """
     study = as_study(source, settings)
     rng = np.random.default_rng(parse_seed(seed))

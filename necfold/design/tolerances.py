@@ -29,6 +29,7 @@ from necfold.study.goal import Goal, limits_of, parse_error
 from necfold.study.keys import entries
 from necfold.study.reader import StudyLike, as_study
 from necfold.study.study import Study, as_cut, exact_length, path_of, wavelength_of, written_case
+from necfold.study.variation import lists_settings
 from necfold.units import Length, parse_count, parse_seed
 
 if TYPE_CHECKING:
@@ -120,9 +121,22 @@ def _size(study: Study, key: str) -> Length:
 class Spread:
     """The result of `tolerance`. Every figure is the worst over the goal's band.
 
-    `builds` has a row for each random build: its errors, its figures and whether it `passed`.
-    `sensitivity` has the most that each dimension alone changes them, the largest first.
-    `scope` names the band, and the end of the feed at which the VSWR is taken.
+    Printing it gives the spread of each figure, and the dimensions that matter most.
+
+    Attributes
+    ----------
+    builds : pandas.DataFrame
+        A row for each random build: its errors in mm, its figures, and whether it ``passed``.
+    sensitivity : pandas.DataFrame
+        The most that each ``dimension`` alone changes each figure, from the one that matters most.
+    nominal : Figures
+        The figures of the design itself.
+    limits : dict
+        The limits that a build must keep, by the goal's keys.
+    cautions : tuple
+        The model's warnings about the design, each with a ``kind`` and its ``figures``.
+    scope : object
+        Its ``str()`` names the band, and the end of the feed at which the VSWR is taken.
     """
 
     builds: "pd.DataFrame"
@@ -134,10 +148,12 @@ class Spread:
 
     @property
     def share_passed(self) -> float:
+        """The share of the builds that keep every limit, from 0 to 1."""
         return float(self.builds["passed"].mean())
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """The text of the model's warnings about the design."""
         return tuple(map(str, self.cautions))
 
     def _headline(self) -> str:
@@ -172,6 +188,7 @@ class Spread:
         return spread + html_table(" ".join(self.warnings), self._most_sensitive())
 
 
+@lists_settings
 def tolerance(
     source: StudyLike,
     cut: Size | None = None,
@@ -185,11 +202,46 @@ def tolerance(
     progress: bool = True,
     **settings: object,
 ) -> Spread:
-    """Solve random builds, each error drawn evenly and independently from ± its size.
+    """Solve random builds of a design, to find what a builder's errors do to it.
 
-    `cut` applies to every length, and `place` to each element's position on the boom and to the
-    driver's separation. They, the band and the limits are those of the study's `optimize` goal,
-    unless given here. Failing that, the errors are 1 mm, and a build passes at a VSWR of 2.
+    Each error is drawn evenly and independently from plus or minus its size. The band and the
+    limits are those of the study's `Goal`. With no limit at all, a build passes at a VSWR of 2.
+
+    Parameters
+    ----------
+    source : Study, antenna or path
+        A study, an antenna such as a `Yagi` or a `FoldedDipole`, or a study file's path.
+    cut : str, optional
+        The most that each length is off, such as "1 mm". By default it is the goal's ``tolerance``,
+        or else 1 mm.
+    place : str, optional
+        The same for each element's position on the boom, and for the driver's separation.
+    builds : int, default 500
+        How many to solve, up to 100,000.
+    seed : int, default 0
+        Seeds the errors.
+    max_vswr : float, optional
+        The highest VSWR that passes, in place of the goal's.
+    min_gain_dbi : float, optional
+        The least gain that passes, in place of the goal's. [dBi]
+    jobs : int, optional
+        The number of cores to use. By default, all of them.
+    progress : bool, default True
+        Whether to show a progress bar in a terminal or a notebook.
+    **settings
+        Arguments of `Study`, which override the source's.
+
+    Returns
+    -------
+    Spread
+        The ``builds``, the ``share_passed``, and the ``sensitivity`` to each dimension.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> spread = nf.tolerance("decks/yagi_2m.toml", cut="2 mm", builds=20, max_vswr=2)
+    >>> len(spread.builds), spread.limits["max_vswr"]
+    (20, 2.0)
     """
     import pandas as pd
 

@@ -22,6 +22,7 @@ from necfold.notices import Notice, notice
 from necfold.study.keys import entries
 from necfold.study.reader import StudyLike, as_study
 from necfold.study.study import Study, path_of, wavelength_of, written_case
+from necfold.study.variation import lists_settings
 from necfold.units import format_ohms
 
 _LENGTH, _ROD, _HAIRPIN = "driven.length", "driven.rod_length", "hairpin.length"
@@ -39,14 +40,36 @@ _SYNONYMS = {"other_diameter": "ratio", "gamma": "capacitor", "tee": "capacitor"
 _FEED_SUITS = 1.3  # the most that a feed made for the reference multiplies the VSWR by
 
 
+@lists_settings
 def tune(source: StudyLike, match: str | None = None, **settings: object) -> Outcome:
     """Cut the driven element to resonance at the design frequency, and match it if it has a match.
 
-    A T or gamma gets the rod and capacitor that match the reference, or with `match="rod"` the
-    rod and element length. A dipole's hairpin is cut to match; "hairpin" adds one. A fold is
-    matched by "ratio" (the other wire's diameter) or "separation". "none" only finds the
-    resonance. If a match is out of reach, the outcome has the nearest design and says so.
-    `settings` are those of `Study`.
+    Parameters
+    ----------
+    source : Study, antenna or path
+        A study, an antenna such as a `Yagi` or a `FoldedDipole`, or a study file's path.
+    match : {"none", "ratio", "separation", "capacitor", "rod", "hairpin"}, optional
+        How to match it to the study's ``reference``. A fold takes "ratio", which is the diameter of
+        its unfed wire, or "separation". A T or gamma takes "capacitor", which sets its rod and its
+        capacitor, or "rod", which sets its rod and its element. A dipole takes "hairpin", which
+        adds one if need be. "none" only finds the resonance. By default a T or gamma gets
+        "capacitor", a dipole with a hairpin "hairpin", and any other driver "none".
+    **settings
+        Arguments of `Study`, which override the source's.
+
+    Returns
+    -------
+    Outcome
+        The new ``study``, with its figures ``before`` and ``after``. If a match is out of reach, it
+        has the nearest design, and ``missed`` says so.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> driven = nf.FoldedDipole(length="900 mm", separation="40 mm", diameter="6 mm")
+    >>> tuned = nf.tune(driven, frequency="146 MHz", model="auto").study
+    >>> abs(nf.solve(tuned).z_in.imag) < 0.5
+    True
     """
     study = as_study(source, settings)
     with located(path_of(study)):

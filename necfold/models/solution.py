@@ -23,26 +23,66 @@ from necfold.units import format_ohms
 
 @dataclass(frozen=True, repr=False)
 class Solution:
-    """One antenna at one frequency, in ohms, metres and hertz, with 1 V at its terminals.
+    """One antenna solved at one frequency, with 1 V at its terminals. `solve` makes one.
 
-    The `wire` model has no modes, so its `z_a`, `z_t`, `a_e` and mode currents are NaN.
+    The "wire" model has no modes, so its ``z_a``, ``z_t``, ``a_e`` and mode currents are NaN.
+
+    Attributes
+    ----------
+    z_in : complex
+        The input impedance at the driver's terminals. [ohm]
+    z_a, z_t : complex
+        The impedances of the antenna mode, which is the equivalent dipole's, and of the
+        transmission-line mode. [ohm]
+    z0 : float
+        The characteristic impedance of the driver's wires as a line. [ohm]
+    a_e : float
+        The radius of the equivalent dipole. [m]
+    step_up : float
+        The impedance step-up ratio (1 + α)², which is 4 for two equal wires.
+    gamma : complex
+        The reflection coefficient at the terminals, on ``reference``.
+    vswr : float
+        The VSWR there.
+    gain_dbi : float
+        The forward gain, at ``elevation_deg``. Take off 2.15 for dBd. [dBi]
+    front_back_db : float
+        The forward gain over the backward one, at the same elevation. [dB]
+    elevation_deg : float
+        The elevation of the main lobe, which is 0 in free space. [degrees]
+    efficiency : float
+        The radiated power over the accepted, from 0 to 1. It counts the conductors' loss, but not
+        the ground's.
+    z_radio : complex
+        The impedance seen through the feed; without one, ``z_in``. [ohm]
+    vswr_radio : float
+        The VSWR at the radio; without a feed, ``vswr``.
+    realised_gain_dbi : float
+        The forward gain less the mismatch and the feed's loss. [dBi]
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> solution = nf.solve("decks/worked_example.toml")
+    >>> print(f"{solution.z_in:.0f} ohm, where 4 Z_a is {solution.z_half_wave:.0f}")
+    268-120j ohm, where 4 Z_a is 250-133j
     """
 
     z_in: complex
-    z_a: complex  # the equivalent dipole's impedance
-    z_t: complex  # the line mode's impedance
+    z_a: complex
+    z_t: complex
     z0: float
     a_e: float
-    step_up: float  # (1 + α)², which is 4 for equal wires
+    step_up: float
     gamma: complex
     vswr: float
-    gain_dbi: float  # forwards; over ground, at `elevation_deg`
+    gain_dbi: float
     front_back_db: float
     elevation_deg: float
-    efficiency: float  # radiated over accepted power, counting the conductors' loss alone
-    z_radio: complex  # through the feed; without one, the same as `z_in`
+    efficiency: float
+    z_radio: complex
     vswr_radio: float
-    realised_gain_dbi: float  # less the mismatch and the feed's loss
+    realised_gain_dbi: float
     _result: Results = field(compare=False)
     _case: Case = field(compare=False)
     _terminals: Terminals = field(compare=False)
@@ -60,42 +100,47 @@ class Solution:
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """The text of each doubt about the result, such as a size outside the model's range."""
         return tuple(map(str, self._notices))
 
     @property
     def model(self) -> str:
+        """The model that was used: "textbook", "corrected" or "wire"."""
         return self._case.model
 
     @property
     def frequency(self) -> float:
+        """The frequency, in hertz."""
         return float(self._case.frequency)
 
     @property
     def reference(self) -> float:
+        """The impedance on which ``gamma`` and ``vswr`` are taken, in ohms."""
         return self._case.reference
 
     @property
     def y_in(self) -> complex:
+        """The input admittance, in siemens."""
         return 1 / self.z_in if self.z_in else complex(math.inf)
 
     @property
     def z_half_wave(self) -> complex:
-        """The half-wave approximation to `z_in`: 4 Z_a, or `step_up` times Z_a."""
+        """The half-wave approximation to ``z_in``, in ohms: 4 Z_a, or ``step_up`` times Z_a."""
         return self.step_up * self.z_a
 
     @property
     def i_t(self) -> complex:
-        """The line mode's current."""
+        """The transmission-line mode's current at the terminals, in amperes."""
         return self._terminals.i_t
 
     @property
     def i_a(self) -> complex:
-        """The antenna mode's current, on both wires together."""
+        """The antenna mode's current at the centre, on all the wires together, in amperes."""
         return self._terminals.i_a
 
     @property
     def deck(self) -> Deck:
-        """The deck that was solved. `str(deck)` is its text."""
+        """The deck that was solved. ``str(deck)`` is its text."""
         return build_deck(self._case)
 
     def __repr__(self) -> str:

@@ -58,11 +58,42 @@ def _read_keys(keys: object) -> tuple[str, ...]:
 
 @dataclass(frozen=True)
 class Goal(Value):
-    """The figure to maximise and the limits to keep, each taken at its worst over `band`.
+    """The figure to maximise and the limits to keep, each taken at its worst over a band.
 
-    `max_vswr` holds at the radio if there is a feed. `vary` lists the keys that may change; by
-    default, every length and spacing. With a `tolerance`, nine builds in ten must keep the limits
-    with every cut and position off by up to that.
+    This is a study file's ``[optimize]`` table.
+
+    Parameters
+    ----------
+    maximize : {"gain_dbi", "realised_gain_dbi", "front_back_db"}, default "gain_dbi"
+        The figure to make as great as the limits allow.
+    band : pair of str, optional
+        Its edges, such as ``["144 MHz", "146 MHz"]``. Without it, the design frequency alone
+        counts.
+    max_vswr : float, optional
+        The highest VSWR: at the radio if there is a feed, and otherwise at the terminals.
+    min_gain_dbi : float, optional
+        The least forward gain. [dBi]
+    min_front_back_db : float, optional
+        The least front-to-back ratio. [dB]
+    max_boom : str, optional
+        The greatest distance from the rearmost element to the foremost, such as "3 m".
+    vary : list of str, optional
+        The keys that may change. By default they are every length and spacing, and the parts of a
+        match.
+    min_front_rear_db : float, optional
+        The least ratio of the forward gain to the highest in the rear half of the azimuth cut. [dB]
+    max_side_lobe_db : float, optional
+        The highest lobe outside the main one in that cut, relative to it, and so below zero. [dB]
+    tolerance : str, optional
+        A size such as "1 mm". Nine builds in ten must keep the limits with every cut and position
+        off by up to that.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> goal = nf.Goal(band=["144 MHz", "146 MHz"], max_vswr=1.5, max_boom="2 m")
+    >>> goal.maximize
+    'gain_dbi'
     """
 
     maximize: Key[str] = key(one_of(*OBJECTIVES), "gain_dbi")

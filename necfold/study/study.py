@@ -48,8 +48,65 @@ from necfold.units import C, Length, parse_count, within
 class Study(Value):
     """An antenna with everything that a study file can say. The arguments are the file's keys.
 
-    `frequency` is the design frequency, which fixes "wl". `sweep` maps keys such as
-    "reflector.spacing" to lists or ranges, and `retune` makes the driver resonant at each point.
+    Sizes are text with a unit, such as "6 mm" or "0.2 wl". A dict of its keys serves in place of
+    any of the inner classes. A study is frozen: ``study[key]`` reads a key, and `with_values` and
+    `replace` make changed copies.
+
+    Parameters
+    ----------
+    antenna : Yagi, FoldedDipole, Dipole, TeeMatch or GammaMatch
+        The elements. A driver alone becomes a `Yagi` with no others.
+    frequency : str, optional
+        The design frequency, such as "146 MHz", which fixes the length of "1 wl". Only a lossless
+        study that is wholly in wavelengths can do without.
+    model : {"textbook", "corrected", "wire", "auto"}, default "textbook"
+        The classical equivalent dipole; the same with its ends corrected; the driver's real wires;
+        or the better of the last two. Choose "auto" before cutting metal.
+    reference : float, default 300
+        The impedance on which the VSWR at the terminals is taken. [ohm]
+    diameter : str, optional
+        The diameter of every element that has none of its own, such as "6 mm".
+    conductivity : str or float, default lossless
+        The metal: a name such as "aluminium", or a number. [S/m]
+    segments : int, optional
+        An odd number of segments for each element. Without it, one is chosen to suit the sizes.
+    ground : Ground, optional
+        The ground below the antenna. Without it, the antenna is in free space.
+    feed : Feed, optional
+        The balun and the line to the radio.
+    bandwidth_vswr : float, optional
+        Gives each row of a table the edges of the band in which the VSWR is under this.
+    sweep : dict, optional
+        Maps keys such as "reflector.spacing" to lists or ranges, for `run` to solve every
+        combination.
+    retune : bool, default False
+        Whether the driven element is cut to resonance, at each point of any sweep.
+    optimize : Goal, optional
+        What `optimize` aims for, and the band and limits that `tolerance` judges by.
+    engine : {"pynec", "nec2c"}, default "pynec"
+        The NEC-2 engine that solves it.
+    boom : Boom, optional
+        The metal boom, for which the cut list corrects the elements' lengths.
+    insulation_thickness : str, optional
+        The thickness of the insulation on every element that has none of its own, such as "1 mm".
+    insulation_permittivity : float, optional
+        The relative permittivity of that insulation.
+    hairpin : Hairpin, optional
+        A shorted stub across the terminals of a `Dipole`.
+
+    Raises
+    ------
+    NecfoldError
+        If a key cannot be read. The message names it, and says what to write.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> driven = nf.FoldedDipole(length="0.45 wl", separation="40 mm")
+    >>> yagi = nf.Yagi(driven, reflector=nf.Element("0.495 wl", spacing="0.2 wl"))
+    >>> study = nf.Study(yagi, "146 MHz", model="auto", diameter="6 mm", reference=200)
+    >>> study.with_values({"reflector.spacing": "0.25 wl"})["reflector.spacing"]
+    '0.25 wl'
     """
 
     antenna: Key[Yagi] = table(Yagi, *DRIVEN, default=MISSING)
@@ -104,11 +161,36 @@ class Study(Value):
         return found.value
 
     def replace(self, **settings: Any) -> "Study":
-        """A copy with some of the constructor's arguments changed."""
+        """Make a copy with some of the constructor's arguments changed.
+
+        Parameters
+        ----------
+        **settings
+            Any of the arguments of `Study`: antenna, frequency, model, reference, diameter,
+            conductivity, segments, ground, feed, bandwidth_vswr, sweep, retune, optimize, engine,
+            boom, insulation_thickness, insulation_permittivity and hairpin.
+
+        Returns
+        -------
+        Study
+            The copy, which `save` writes with the comments of this study's file.
+        """
         return remembering(replace(self, **settings), self._source, self._text)
 
     def with_values(self, values: Mapping[str, object]) -> "Study":
-        """A copy with new values for keys such as "reflector.spacing" or "directors.length"."""
+        """Make a copy with new values for some keys.
+
+        Parameters
+        ----------
+        values : dict
+            New values by whole keys, such as "reflector.spacing" or "directors.2.length". A key
+            with no number, such as "directors.length", sets every director.
+
+        Returns
+        -------
+        Study
+            The copy, which `save` writes with the comments of this study's file.
+        """
         return keys.changed(self, values)
 
     def _swept(self, key: str) -> Parser:
