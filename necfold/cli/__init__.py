@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from necfold.cli import check, cutlist, deck, example, explore, init, optimize, plot, run, tune
+from necfold.cli import design, plot, run
 from necfold.cli.options import say
 from necfold.errors import NecfoldError
 from necfold.version import __version__
@@ -43,18 +43,18 @@ def _necfold(
 
 
 _COMMANDS: dict[str, Callable[..., None]] = {
-    "example": example.example,
-    "dipole": example.dipole,
-    "init": init.init,
+    "example": run.example,
+    "dipole": run.dipole,
+    "init": design.init,
     "run": run.run,
-    "deck": deck.deck,
-    "check": check.check,
-    "import": init.import_,
-    "tune": tune.tune,
-    "optimize": optimize.optimize,
-    "tolerance": optimize.tolerance,
-    "cutlist": cutlist.cutlist,
-    "explore": explore.explore,
+    "deck": run.deck,
+    "check": run.check,
+    "import": design.import_,
+    "tune": design.tune,
+    "optimize": design.optimize,
+    "tolerance": design.tolerance,
+    "cutlist": design.cutlist,
+    "explore": plot.explore,
     "plot": plot.plot,
     "report": plot.report,
 }

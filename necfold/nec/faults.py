@@ -6,8 +6,8 @@ import numpy as np
 
 from necfold.errors import NecfoldError
 from necfold.nec.deck import Card, Deck
+from necfold.nec.geometry import CONTACT, Ints, Structure
 from necfold.nec.runs import VOLTAGE_SOURCES, Run, cancels
-from necfold.nec.structure import CONTACT, Ints, Structure
 
 MAX_POINTS = 2_000_000  # on one RP, NE or NH card
 MAX_INCIDENCES = 100_000

@@ -1,16 +1,115 @@
 """Expanding geometry cards into segments, as NEC-2 does, refusing what it cannot build."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from necfold.nec.deck import Card
-from necfold.nec.patches import patch_count
-from necfold.nec.structure import SEGMENT, Floats, Structure
+from necfold.nec.deck import DIGITS, Card, card
+
+CONTACT = 1e-3  # NEC-2 joins ends that are closer than this share of a segment
+_STRAIGHT = 0.9999  # the cosine at which two segments count as in line: 0.8 degrees
+
+SEGMENT = np.dtype(
+    [
+        ("ends", float, (2, 3)),
+        ("radius", float),
+        ("tag", int),
+        ("wire", int),  # numbers each GW, GA or GH card, and each copy of one
+        ("line", int),
+    ]
+)
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int_]
+
 
 MAX_SEGMENTS = 11_000  # a patch counts twice; PyNEC's matrix fails a little above this
+
+
+ARBITRARY, RECTANGLE, TRIANGLE, QUADRILATERAL = range(4)
+
+
+@dataclass
+class Structure:
+    """Every segment in NEC-2's order."""
+
+    segments: NDArray[np.void] = field(default_factory=lambda: np.zeros(0, SEGMENT))
+    patches: int = 0
+    sections: int = 1  # how many symmetric sections NEC-2 solves as one
+    needs_flattening: bool = False  # PyNEC would build something else from the cards
+
+    @cached_property
+    def lengths(self) -> Floats:
+        return np.asarray(np.linalg.norm(np.diff(self.segments["ends"], axis=1)[:, 0], axis=1))
+
+    @cached_property
+    def nodes(self) -> Ints:
+        """(segment, end) → a number shared by the ends that NEC-2 joins."""
+        from scipy.spatial import KDTree
+
+        ends = self.segments["ends"].reshape(-1, 3)
+        reach = CONTACT * np.repeat(self.lengths, 2)
+        near = KDTree(ends).query_ball_point(ends, reach, p=1)
+        pairs = [(end, other) for end, others in enumerate(near) for other in others[:50]]
+        return _groups(np.array(pairs, int).reshape(-1, 2), len(ends)).reshape(-1, 2)
+
+    @cached_property
+    def parts(self) -> Ints:
+        """Segment → a number shared by all the metal that is joined to it."""
+        return _groups(self.nodes, 2 * len(self.nodes))[self.nodes[:, 0]]
+
+    @cached_property
+    def directions(self) -> Floats:
+        return np.asarray(np.diff(self.segments["ends"], axis=1)[:, 0] / self.lengths[:, None])
+
+    @cached_property
+    def free_ends(self) -> NDArray[np.bool_]:
+        """(segment, end) → whether no other segment joins it there."""
+        return np.asarray(np.bincount(self.nodes.ravel())[self.nodes] == 1)
+
+    @cached_property
+    def straight_joints(self) -> Ints:
+        """Rows of two segments that meet in line, where no other does."""
+        nodes = self.nodes.ravel()
+        paired = np.flatnonzero(np.bincount(nodes)[nodes] == 2)
+        ends = paired[np.argsort(nodes[paired], kind="stable")].reshape(-1, 2)
+        outwards = self.directions[ends // 2] * np.where(ends % 2, -1, 1)[..., None]
+        return np.asarray(ends[outwards.prod(axis=1).sum(axis=1) < -_STRAIGHT] // 2)
+
+    @cached_property
+    def straight_runs(self) -> Ints:
+        """Segment → a number shared by those that carry on from it in a straight line."""
+        return _groups(self.straight_joints, len(self.segments))
+
+    @cached_property
+    def on_ground(self) -> NDArray[np.bool_]:
+        """(segment, end) → whether that end lies in the plane z = 0."""
+        return np.asarray(np.abs(self.segments["ends"][..., 2]) <= CONTACT * self.lengths[:, None])
+
+    def tagged(self, tag: int) -> Ints:
+        """The indices of a tag's segments. Tag 0 stands for all."""
+        return np.flatnonzero((self.segments["tag"] == tag) | (tag == 0))
+
+    def address(self, index: int) -> tuple[int, int]:
+        """The tag and the number within it by which a card names a segment."""
+        tag = int(self.segments["tag"][index])
+        return tag, int(np.searchsorted(self.tagged(tag), index)) + 1
+
+    def describe(self, index: int) -> str:
+        """The wire that a segment is on, for a message."""
+        tag, line = self.segments["tag"][index], self.segments["line"][index]
+        return f"wire {tag} (line {line})" if line else f"wire {tag}"
+
+
+def _groups(links: Ints, count: int) -> Ints:
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    graph = coo_array((np.ones(len(links)), (links[:, 0], links[:, 1])), shape=(count, count))
+    return np.asarray(connected_components(graph, directed=False)[1], dtype=int)
 
 
 def expand(cards: Sequence[Card]) -> Structure:
@@ -242,3 +341,71 @@ def _helix(card: Card, steps: Floats) -> Floats:
     x = (a1 + (a2 - a1) * steps) * np.cos(2 * np.pi * z / spacing)
     y = (b1 + ((b2 or a2) - b1) * steps) * np.sin(2 * np.pi * z / spacing)
     return np.stack([x, y, z] if length > 0 else [y, x, z], axis=1)
+
+
+def unchained(cards: Sequence[Card]) -> list[Card]:
+    """`cards` with an SP card ahead of each further SC card, as PyNEC builds chains wrongly."""
+    result: list[Card] = []
+    for each in cards:
+        if each.name == "SC" and [c.name for c in result[-2:]] == ["SP", "SC"]:
+            head, tail = result[-2:]
+            if {head.ints[1], each.ints[1]} - {RECTANGLE, QUADRILATERAL}:
+                raise each.fault("only shapes 1 and 3 can be chained; give this patch an SP card")
+            first, second, third, fourth = _corners(head, tail)
+            if head.ints[1] == RECTANGLE:
+                fourth = first + third - second
+            edge = tuple(float(f"{x:.10g}") for x in (*fourth, *third))
+            result.append(Card("SP", (0, each.ints[1]), edge, each.line))
+        result.append(each)
+    return result
+
+
+def patch_count(card: Card, previous: Card | None, following: Card | None) -> int:
+    """How many patches an SP, SM or SC card adds. Raises if they cannot be built."""
+    if card.name == "SC":
+        if not previous or previous.name not in ("SP", "SM") or _is_arbitrary(previous):
+            raise card.fault("it must follow an SM card, or an SP card of shape 1 to 3; move it")
+        return 0
+    if _is_arbitrary(card):
+        if card.floats[5] <= 0:
+            raise card.fault("the patch has no area; give a positive one as the last field")
+        return 1
+    if card.name == "SM" and min(card.ints) < 1:
+        raise card.fault("it needs one or more patches each way; mend its first two fields")
+    if card.name == "SP" and not RECTANGLE <= card.ints[1] <= QUADRILATERAL:
+        raise card.fault(f"there is no patch shape {card.ints[1]}; use 0 to 3")
+    if not following or following.name != "SC":
+        raise card.fault("it lacks its other corners; add an SC card after it")
+    first, second, third, fourth = _corners(card, following)
+    normal = np.cross(second - first, third - second)
+    if not normal.any():
+        raise card.fault("the patch has no area; move its corners out of line")
+    if card.name == "SM":
+        return card.ints[0] * card.ints[1]
+    other = np.cross(third - first, fourth - first)
+    flat = normal @ other > 0.9998 * np.linalg.norm(normal) * np.linalg.norm(other)
+    if card.ints[1] == QUADRILATERAL and not flat:
+        raise card.fault("its corners are not in order in one plane; use two triangles")
+    return 1
+
+
+def _is_arbitrary(card: Card) -> bool:
+    return card.name == "SP" and card.ints[1] == ARBITRARY
+
+
+def _corners(head: Card, tail: Card) -> list[np.typing.NDArray[np.float64]]:
+    return list(np.reshape(head.floats + tail.floats, (4, 3)))
+
+
+def wire_cards(structure: Structure) -> Iterator[Card]:
+    """A GW card for each stretch of like segments."""
+    segments = structure.segments
+    if not len(segments):
+        return
+    steps = np.diff(segments["ends"], axis=1)[:, 0]
+    bends = np.linalg.norm(np.diff(steps, axis=0), axis=1) > 1e-9 * structure.lengths[1:]
+    breaks = bends | (np.diff(segments["wire"]) != 0) | (np.diff(segments["radius"]) != 0)
+    for run in np.split(segments, np.flatnonzero(breaks) + 1):
+        points = np.round([*run["ends"][0, 0], *run["ends"][-1, 1]], 12)
+        fields = (run["tag"][0], len(run), *points, run["radius"][0])
+        yield card("GW", *fields, line=int(run["line"][0]), digits=DIGITS)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from necfold.nec.structure import Floats, Ints, Structure
+from necfold.nec.geometry import Floats, Ints, Structure
 from necfold.notices import Notice, notice
 
 _CLEARANCE = 1.01  # in radii

@@ -4,13 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from necfold.nec.answers import answer
 from necfold.nec.deck import DIGITS, GEOMETRY, Card, card
 from necfold.nec.far_field import MOST_DIRECTIONS, lobe_counts
 from necfold.nec.guidelines import SLENDERNESS_EXTENDED
 from necfold.nec.overlaps import find_overlaps
-from necfold.nec.plain_cards import flatten
-from necfold.nec.preparation import PreparedRun
+from necfold.nec.prepare import PreparedRun, flatten
+from necfold.nec.solving import answer
 
 _MOST_REFINED = 3000  # segments
 

@@ -22,7 +22,7 @@ from necfold.nec.engine.problem import (
     grid,
     is_pattern,
 )
-from necfold.nec.structure import Floats
+from necfold.nec.geometry import Floats
 
 INSTALL = "install nec2c on the PATH (apt install nec2c)"
 TIME_LIMIT = 3600.0  # seconds for one matrix; a deck's own time limit comes first

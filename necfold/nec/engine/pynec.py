@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 
 from necfold.nec.deck import Card, card
 from necfold.nec.engine.problem import MHZ_METRES, Problem, Refusal, Result, is_pattern
-from necfold.nec.geometry import expand
-from necfold.nec.patches import ARBITRARY, QUADRILATERAL, RECTANGLE
+from necfold.nec.geometry import ARBITRARY, QUADRILATERAL, RECTANGLE, expand
 
 _NEAR_ZERO = 1e-12  # S/m; PyNEC refuses a conductivity of exactly zero
 _AIR = card("GN", 0, 0, 0, 0, 1, _NEAR_ZERO)

@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from necfold.errors import located
 from necfold.nec.deck import Card, Split
 from necfold.nec.faults import ports, segment_index
+from necfold.nec.geometry import Ints, Structure
 from necfold.nec.runs import Run
-from necfold.nec.structure import Ints, Structure
 from necfold.units import C
 
 _LONGEST_TERMINAL = 0.1  # wavelengths

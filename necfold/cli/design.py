@@ -1,0 +1,237 @@
+"""The commands `init` and `import`, which make a new study."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+import necfold as nf
+from necfold.cli.options import Jobs, Model, Seed, StudyPath, output_option, say
+from necfold.errors import NecfoldError
+from necfold.files import check_writable
+
+_USUAL = "[default: from [optimize], or 1 mm]"
+
+
+if TYPE_CHECKING:
+    from necfold.design.outcome import Outcome
+
+NewStudy = Annotated[str | None, output_option("The study file to write. [default: print it]")]
+ChangedStudy = Annotated[str | None, output_option("The study file to write with the new sizes.")]
+Force = Annotated[bool, Option("--force", help="Replace the output if it exists.")]
+
+_INTERRUPTED = 130
+
+
+def init(
+    design: Annotated[
+        str,
+        Argument(
+            metavar="DESIGN",
+            help="yagi, dipole, dl6wu, or an NBS Yagi by its boom in wavelengths: nbs-0.4,"
+            " nbs-0.8, nbs-1.2, nbs-2.2, nbs-3.2 or nbs-4.2.",
+        ),
+    ] = "yagi",
+    output: NewStudy = None,
+    frequency: Annotated[str, Option(metavar="F", help="The design frequency.")] = "146 MHz",
+    diameter: Annotated[
+        str | None, Option(metavar="SIZE", help="Of every element, such as 6mm or 1/4in.")
+    ] = None,
+    elements: Annotated[
+        int | None, Option(metavar="N", help="How many, from 2 up. [default: 3; dl6wu: 10]")
+    ] = None,
+    driver: Annotated[
+        str,
+        Option(
+            metavar="KIND", help="folded, round (a fold's ends), dipole, hairpin, tee or gamma."
+        ),
+    ] = "folded",
+    boom: Annotated[
+        str | None,
+        Option(metavar="SIZE", help="A metal boom, such as 20mm or '1in square insulated'."),
+    ] = None,
+    force: Force = False,
+) -> None:
+    """Write a tuned and commented study to start from."""
+    check_study_path(output, force)
+    study = nf.init(
+        design, frequency, diameter=diameter, elements=elements, driver=driver, boom=boom
+    )
+    emit(study, output)
+
+
+def import_(
+    file: Annotated[str, Argument(metavar="FILE", help="A Yagi's .nec, .ez or .maa, or a table.")],
+    output: NewStudy = None,
+    frequency: Annotated[
+        str | None, Option(metavar="F", help="The design frequency. A table needs it.")
+    ] = None,
+    unit: Annotated[
+        str | None, Option("--unit", metavar="UNIT", help="Of a table's numbers, if it names none.")
+    ] = None,
+    diameter: Annotated[
+        str | None, Option(metavar="SIZE", help="Of the elements, if a table gives none.")
+    ] = None,
+    separation: Annotated[
+        str | None, Option(metavar="SIZE", help="Of the fold that replaces a straight driver.")
+    ] = None,
+    keep_driver: Annotated[
+        bool, Option("--keep-driver", help="Keep a straight driver, and its hairpin, T or gamma.")
+    ] = False,
+    force: Force = False,
+) -> None:
+    """Make a study from a Yagi's deck or table of sizes."""
+    from necfold.importers.yagi import imported
+
+    check_study_path(output, force)
+    study, notes, warnings = imported(file, frequency, unit, diameter, separation, keep_driver)
+    for note in notes if output else ():  # a printed study has them as its opening comments
+        say(f"note: {note}")
+    for warning in warnings:
+        say(f"warning: {warning}")
+    emit(study, output)
+
+
+def tune(
+    study: StudyPath,
+    output: ChangedStudy = None,
+    match: Annotated[
+        str | None,
+        Option(
+            metavar="HOW",
+            help="How to match the reference. A fold: ratio (of diameters) or separation. A dipole:"
+            " hairpin. A T or gamma: capacitor (with the rod) or rod (with the element). Or none."
+            " [default: the match that the driver has]",
+        ),
+    ] = None,
+    model: Model = None,
+) -> None:
+    """Cut the driven element to resonance, and match it."""
+    check_study_path(output)
+    conclude(nf.tune(study, match, model=model), output)
+
+
+def optimize(
+    study: StudyPath,
+    output: ChangedStudy = None,
+    seed: Seed = 0,
+    starts: Annotated[
+        int | None,
+        Option(metavar="N", help="How many times to start the search. [default: 3 to 20]"),
+    ] = None,
+    jobs: Jobs = None,
+    model: Model = None,
+) -> None:
+    """Find the sizes that best meet the [optimize] table.
+
+    Ctrl-C keeps the best design so far. Exits with 1 if a limit is missed.
+    """
+    check_study_path(output)
+    conclude(nf.optimize(study, seed=seed, starts=starts, jobs=jobs, model=model), output)
+
+
+def tolerance(
+    study: StudyPath,
+    output: Annotated[
+        str | None, output_option("A .csv, .json or .parquet of every build.")
+    ] = None,
+    cut: Annotated[
+        str | None, Option(metavar="SIZE", help=f"The most error in each length. {_USUAL}")
+    ] = None,
+    place: Annotated[
+        str | None,
+        Option(metavar="SIZE", help=f"The same in each position and the separation. {_USUAL}"),
+    ] = None,
+    builds: Annotated[int, Option(metavar="N", help="How many random builds to solve.")] = 500,
+    max_vswr: Annotated[
+        float | None, Option(metavar="X", help="A build's limit. [default: from [optimize], or 2]")
+    ] = None,
+    min_gain_dbi: Annotated[float | None, Option(metavar="X", help="A build's least gain.")] = None,
+    seed: Seed = 0,
+    jobs: Jobs = None,
+    model: Model = None,
+) -> None:
+    """Show what errors of cutting and placing will do."""
+    from necfold.output.terminal import wrapped
+
+    check_table_path(output)
+    spread = nf.tolerance(
+        nf.load(study),
+        cut,
+        place,
+        builds=builds,
+        seed=seed,
+        max_vswr=max_vswr,
+        min_gain_dbi=min_gain_dbi,
+        jobs=jobs,
+        model=model,
+    )
+    if output:
+        nf.write_table(spread.builds, output)
+    print(wrapped(repr(spread)))
+
+
+def cutlist(
+    study: StudyPath,
+    output: Annotated[str | None, output_option("A .csv, .json or .parquet file.")] = None,
+    unit: Annotated[
+        str | None,
+        Option("--unit", metavar="UNIT", help="mm, cm, m, in or ft. [default: the study's]"),
+    ] = None,
+) -> None:
+    """List the sizes to cut and where each element goes."""
+    from necfold.design.cut_sheet import cut_sheet
+    from necfold.output.terminal import sheet_text
+
+    check_table_path(output)
+    loaded = nf.load(study)
+    sheet = cut_sheet(loaded, unit)
+    if output:
+        nf.write_table(nf.cut_list(loaded, unit), output)
+    print(sheet_text(sheet))
+    for warning in sheet.warnings:
+        say(f"warning: {study}: {warning}")
+
+
+def check_table_path(output: str | None) -> None:
+    from necfold.output import tables
+
+    if output:
+        tables.check_table_path(output, tables.READABLE)
+
+
+def check_study_path(output: str | None, may_replace: bool = True) -> None:
+    if output and Path(output).suffix.lower() != ".toml":
+        raise NecfoldError(f"{output}: a study's name must end in .toml; rename the output")
+    if output and Path(output).exists() and not may_replace:
+        raise NecfoldError(f"{output}: it exists; choose another name, or add --force")
+    if output:
+        check_writable(output)
+
+
+def emit(study: "nf.Study", output: str | None) -> None:
+    from necfold.study.writer import study_text
+
+    if output:
+        nf.save(study, output)
+        say(f"wrote {output}")
+    else:
+        print(study_text(study), end="")
+
+
+def conclude(outcome: "Outcome", output: str | None) -> None:
+    from dataclasses import replace
+
+    from necfold.design.cut_sheet import cut_sheet
+    from necfold.output.terminal import sheet_text, wrapped
+
+    if output:
+        emit(outcome.study, output)
+    figures = wrapped(repr(replace(outcome, misses=())))
+    print(figures, sheet_text(cut_sheet(outcome.study)), sep="\n\n")
+    if not output:
+        say("note: nothing was saved; add -o FILE.toml to keep this design")
+    for aim in outcome.missed:
+        say(f"missed {aim}")
+    if outcome.interrupted or outcome.missed:
+        raise Exit(_INTERRUPTED if outcome.interrupted else 1)

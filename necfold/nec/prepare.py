@@ -1,0 +1,322 @@
+"""From a deck as it was written to plain NEC-2 that the engine can be trusted with."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from necfold.errors import NecfoldError
+from necfold.nec import faults, tapers
+from necfold.nec.deck import COLUMNS, DIGITS, GEOMETRY, Card, Deck, card
+from necfold.nec.faults import loaded_segments, ports
+from necfold.nec.feeds import Feed, find_feeds, find_terminals
+from necfold.nec.geometry import CONTACT, Ints, Structure, expand, unchained, wire_cards
+from necfold.nec.guidelines import run_notices
+from necfold.nec.overlaps import find_overlaps
+from necfold.nec.runs import (
+    DEFAULT_MHZ,
+    EXECUTE,
+    MAX_FREQUENCIES,
+    PRINTING,
+    Run,
+    cancels,
+    plan_runs,
+)
+from necfold.notices import Notice, notice
+
+MAX_DECK_POINTS = 200_000_000  # field points, over all runs and frequencies
+REFERENCE = 50.0  # ohms, for a deck that names none
+
+_NO_GROUND = "it announces a ground, but with no GN card this is free space"
+
+
+_MININEC = (
+    "the ground is MININEC's kind (type 3): impedances are those over perfect ground, and only"
+    " patterns see the soil; Sommerfeld's (type 2) is more accurate"
+)
+
+
+_PER_METRE = (2, 3, 5)  # LD types
+
+
+@dataclass
+class PreparedRun:
+    """A run, with its metal and what was found out about the two together."""
+
+    number: int
+    run: Run
+    structure: Structure
+    feeds: list[Feed]
+    terminals: NDArray[np.bool_]  # segment → whether it only stands for a place where lines meet
+    overlaps: Ints
+    notices: list[Notice] = field(default_factory=list)
+
+
+@dataclass
+class Prepared:
+    """A deck ready to solve."""
+
+    deck: Deck
+    notices: list[Notice] = field(default_factory=list)
+    runs: list[PreparedRun] = field(default_factory=list)
+
+    @property
+    def reference(self) -> float:
+        return self.deck.reference or REFERENCE
+
+    @property
+    def points(self) -> int:
+        """How many field points it asks for."""
+        return sum(
+            len(each.run.frequencies) * sum(map(faults.points, each.run.requests))
+            + sum(map(faults.points, each.run.last_requests))
+            for each in self.runs
+        )
+
+    def all_notices(self) -> list[Notice]:
+        found = [*self.notices, *(one for each in self.runs for one in each.notices)]
+        return list({str(each): each for each in found}.values())
+
+
+def prepare(deck: Deck, frequencies: Sequence[float] = (), leeson: bool = False) -> Prepared:
+    """Check `deck` and plan its runs. Raises for what cannot be solved.
+
+    `frequencies` (MHz) take the place of its FR cards, and the first stands in the plain deck.
+    `leeson` puts uniform elements in place of stepped ones.
+    """
+    faults.check_dialect(deck)
+    prepared = Prepared(deck)
+    cards: list[Card] = []
+    for part in deck.structures() or [[]]:
+        cards += [card("NX")] * bool(cards) + _add_structure(prepared, part, frequencies, leeson)
+        if sum(len(each.run.frequencies) for each in prepared.runs) > MAX_FREQUENCIES:
+            raise NecfoldError(
+                f"its runs pass the limit of {MAX_FREQUENCIES:,} frequencies; split it"
+            )
+    if prepared.points > MAX_DECK_POINTS:
+        raise NecfoldError(
+            f"it asks for {prepared.points:,} field points in all, over the limit of"
+            f" {MAX_DECK_POINTS:,}; use fewer angles or frequencies"
+        )
+    prepared.deck = replace(deck, cards=tuple(cards))
+    return prepared
+
+
+def narrowed(prepared: Prepared) -> Deck:
+    """The deck rounded to fit 80 columns, as far as that moves no wire end off its joint."""
+    deck = prepared.deck
+    for digits in range(9, 4, -1):
+        if all(len(str(each)) <= COLUMNS for each in deck.cards):
+            break
+        cards = tuple(
+            each.rounded(digits) if each.name in GEOMETRY or len(str(each)) > COLUMNS else each
+            for each in prepared.deck.cards
+        )
+        rounder = replace(deck, cards=cards)
+        for exact, rough in zip(prepared.deck.structures(), rounder.structures(), strict=True):
+            old, new = (expand([c for c in part if c.name in GEOMETRY]) for part in (exact, rough))
+            shift = np.abs(old.segments["ends"] - new.segments["ends"]).sum(axis=2)
+            if (shift > CONTACT / 2 * old.lengths[:, None]).any():
+                return deck
+        deck = rounder
+    return deck
+
+
+def _add_structure(
+    prepared: Prepared, cards: list[Card], frequencies: Sequence[float], leeson: bool
+) -> list[Card]:
+    """Add one structure's runs to `prepared`, and return its cards as plain NEC-2."""
+    notices = prepared.notices
+    geometry, control = split_sections(cards, notices)
+    structure = written = expand(geometry)
+    faults.check_size(structure, geometry[-1])
+    for each in control:
+        faults.check_card(each, structure)
+    control = control_cards(control, notices)
+    if frequencies:
+        control = [each for each in control if each.name != "FR"]
+        control.insert(0, card("FR", 0, 1, 0, 0, frequencies[0], digits=DIGITS))
+    runs = _swept(plan_runs(geometry + control, notices), frequencies)
+    first = control.index(runs[0].requests[0])
+    if runs[0].frequencies == [DEFAULT_MHZ] and all(each.name != "FR" for each in control[:first]):
+        wording = "no FR card comes before {run}, so it is at {mhz} MHz"
+        name = f"run {len(prepared.runs) + 1}" if prepared.runs else "the first run"
+        notices.append(notice("cards", wording, run=name, mhz=DEFAULT_MHZ))
+    if geometry[-1].ints[0] and not any(run.has_ground for run in runs):
+        notices.append(geometry[-1].notice("cards", _NO_GROUND))
+        if geometry[-1].ints[0] < 0 or not structure.on_ground.any():
+            geometry[-1] = replace(geometry[-1], ints=(0, 0))
+            runs = [replace(run, geometry=geometry) for run in runs]
+    for run in runs:
+        faults.check_run(run, structure)
+    structure, uniform = tapers.corrected(runs, structure) if leeson else (structure, [])
+    cards, plain = geometry + control, runs
+    if uniform or structure.needs_flattening:
+        cards = flatten(geometry, control, written, structure)
+        plain = _swept(plan_runs(cards), frequencies)
+    overlaps = find_overlaps(structure)
+    for run, flat in zip(runs, plain, strict=True):
+        feeds = find_feeds(run, structure, prepared.deck.splits)
+        terminals = find_terminals(run, structure)
+        faults.check_overlaps(
+            [index for feed in feeds for index in feed.segments], structure, overlaps
+        )
+        slips = [
+            *tapers.correction_notices(run, structure, uniform),
+            *run_notices(run, structure, feeds, terminals, overlaps),
+        ]
+        metal = structure if flat is run else replace(structure, sections=1)
+        prepared.runs.append(
+            PreparedRun(len(prepared.runs) + 1, flat, metal, feeds, terminals, overlaps, slips)
+        )
+    return cards
+
+
+def _swept(runs: list[Run], frequencies: Sequence[float]) -> list[Run]:
+    """The runs at other frequencies, if any are given, with each of their requests at each."""
+    if not frequencies:
+        return runs
+    return [
+        Run(run.geometry, run.setup, list(frequencies), list(dict.fromkeys(run.all_requests)))
+        for run in runs
+    ]
+
+
+def split_sections(cards: list[Card], notices: list[Notice]) -> tuple[list[Card], list[Card]]:
+    """The geometry, ending in one GE card, and the control cards."""
+    geometry: list[Card] = []
+    control: list[Card] = []
+    end = None
+    for each in cards:
+        if each.name == "GE" and end and each.ints[0] != end.ints[0]:
+            raise each.fault(f"it contradicts the GE card on line {end.line}; keep one")
+        if each.name == "GE":
+            if end:
+                notices.append(each.notice("cards", "a second GE card was ignored"))
+            end = end or each
+        elif each.name not in GEOMETRY:
+            control.append(each)
+        elif end:
+            raise each.fault(f"it comes after the geometry's end; move it above line {end.line}")
+        elif each.name == "GW" and each.ints[1] == 0:
+            notices.append(each.notice("cards", "a wire of no segments was ignored"))
+        else:
+            geometry.append(each)
+    if end is None:
+        over_ground = any(each.name == "GN" and not cancels(each) for each in control)
+        end = card("GE", over_ground)
+        wording = "there is no GE card; GE {flag:d} was put after the geometry"
+        notices.append(notice("cards", wording, flag=over_ground))
+    end = replace(end, ints=(int(np.sign(end.ints[0])), 0))
+    return [*unchained(geometry), end], control
+
+
+def control_cards(control: list[Card], notices: list[Notice]) -> list[Card]:
+    """The control cards as NEC-2 needs them, to do what their author's program did."""
+    return _with_execute(_without_mininec_ground(control, notices), notices)
+
+
+def _without_mininec_ground(control: list[Card], notices: list[Notice]) -> list[Card]:
+    """GN 3 in NEC-2's terms: a perfect ground, with the real one from radius 0 outwards."""
+    cards, mininec = [], False
+    for each in control:
+        mininec = each.ints[0] == 3 if each.name == "GN" else mininec
+        if mininec and each.name == "GN":
+            notices.append(each.notice("cards", _MININEC))
+            cards.append(card("GN", 1, line=each.line))
+            cards.append(card("GD", 0, 0, 0, 0, *each.floats[:2], line=each.line))
+        elif mininec and each.name == "RP" and each.ints[0] == 0:
+            cards.append(replace(each, ints=(3, *each.ints[1:])))
+        elif mininec and each.name == "XQ" and each.ints[0]:  # its own cuts would be of mode 0
+            cuts, phi = 1 + (each.ints[0] == 3), 90 * (each.ints[0] == 2)
+            cards.append(card("RP", 3, 91, cuts, 1000, 0, phi, 1, 90, line=each.line))
+        else:
+            cards.append(each)
+    return cards
+
+
+def _with_execute(control: list[Card], notices: list[Notice]) -> list[Card]:
+    """`control`, rearranged so that every set-up card is followed by a card that solves."""
+    names = [each.name for each in control]
+    setups = [i for i, name in enumerate(names) if name not in (*EXECUTE, *PRINTING, "CP")]
+    executes = [i for i, name in enumerate(names) if name in EXECUTE]
+    solves = [i for i in executes if names[i] in ("XQ", "RP")]
+    anchor = (executes or [len(names)])[-1]
+    # xnec2c solves once with every card, wherever it stands, and often has its only FR card last.
+    if {"FR", "EX"} & set(names[anchor:]) - set(names[:anchor]):
+        anchor = (solves or executes)[-1]
+    if late := [i for i in setups if i > anchor]:
+        notices.append(
+            control[late[0]].notice(
+                "cards",
+                "it follows the last execute card, so NEC-2 would ignore it; it was applied to"
+                " the last run",
+            )
+        )
+        start = max((i + 1 for i in setups if i < anchor), default=0)
+        moved = set(late)
+        rest = [control[i] for i in range(start, len(control)) if i not in moved]
+        control = [*control[:start], *(control[i] for i in late), *rest]
+    # Along a sweep, near fields wait for a card that solves.
+    waiting = any(solves[-1] < i < anchor for i in setups) if solves else True
+    return [*control, card("XQ")] if waiting else control
+
+
+def flatten(
+    geometry: Sequence[Card],
+    control: Sequence[Card],
+    old: Structure,
+    new: Structure,
+    pieces: Ints | None = None,
+) -> list[Card]:
+    """Plain GW cards for `new`, then GE and the control cards, which were written for `old`.
+
+    Each old segment has become an odd number of `pieces`, or else one.
+    """
+    pieces = np.ones(len(old.segments), int) if pieces is None else pieces
+    cards = [*_patch_cards(geometry), *wire_cards(new), geometry[-1]]
+    for each in control:
+        if each.name == "LD" and not cancels(each):
+            cards += _loads(each, old, pieces)
+        elif found := ports(each, old):
+            fields = [n for index in _middles(pieces)[found] for n in new.address(index)]
+            ints = (each.ints[0], *fields, each.ints[3]) if each.name == "EX" else tuple(fields)
+            cards.append(replace(each, ints=ints))
+        elif each.name not in ("PT", "PQ", "CP"):  # they name segments, and only steer printing
+            cards.append(each)
+    return cards
+
+
+def _middles(pieces: Ints) -> Ints:
+    return np.asarray(np.cumsum(pieces) - 1 - pieces // 2)
+
+
+def _patch_cards(geometry: Sequence[Card]) -> Iterator[Card]:
+    """The patches, and every later move, which acts on all patches whatever its tags."""
+    started = False
+    for each in geometry:
+        started |= each.name in ("SP", "SM")
+        if started and each.name == "GM":
+            yield replace(each, floats=(*each.floats[:6], 0.0))
+        elif started and each.name == "GS":
+            yield replace(each, ints=(0, 0))
+        elif started and each.name in ("SP", "SM", "SC", "GR", "GX"):
+            yield each
+
+
+def _loads(load: Card, old: Structure, pieces: Ints) -> list[Card]:
+    loaded = loaded_segments(load, old)
+    # Under symmetry NEC-2 gives each section the first one's loads; written out, so must we.
+    cell = len(old.segments) // old.sections
+    loaded = (loaded[loaded < cell] + cell * np.arange(old.sections)[:, None]).ravel()
+    if load.ints[0] in _PER_METRE:
+        loaded = np.flatnonzero(np.isin(np.repeat(np.arange(len(pieces)), pieces), loaded))
+    else:
+        loaded = _middles(pieces)[loaded]
+    if not len(loaded):
+        return [card("LD", 4, 0, 1, 1, line=load.line)]  # 0 ohm, to keep the group's place
+    return [
+        replace(load, ints=(load.ints[0], 0, int(run[0]) + 1, int(run[-1]) + 1))
+        for run in np.split(loaded, np.flatnonzero(np.diff(loaded) != 1) + 1)
+    ]

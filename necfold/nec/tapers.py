@@ -1,0 +1,143 @@
+"""Elements of stepped diameter, and Leeson's uniform elements in their place."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from necfold.nec.faults import loaded_segments, ports
+from necfold.nec.geometry import CONTACT, Floats, Ints, Structure
+from necfold.nec.runs import Run
+from necfold.notices import Notice, notice
+from necfold.theory.taper import NEAR_RESONANCE, Tube, leeson
+from necfold.units import C
+
+LEAST_STEP = 1.04  # a ratio of radii; one such step moves a dipole's impedance by up to 3%
+
+_STEPPED = "{wire} steps in diameter, from {thick:.4g} to {thin:.4g} mm, where NEC-2 is wrong"
+_CORRECTED = (
+    "{wire} steps in diameter, and was solved as Leeson's uniform element, {length:.4g} m by"
+    " {diameter:.3g} mm"
+)
+
+
+class Element(NamedTuple):
+    """A straight run of segments whose radius changes along it, and the rod that stands for it.
+
+    If Leeson's method does not apply, there is no `uniform` rod, and `obstacle` says why.
+    """
+
+    segments: Ints
+    obstacle: str = ""
+    centre: Floats = np.zeros(3)  # or the foot, on the ground
+    uniform: Tube = Tube(0, 0)  # with its image, on the ground
+    shrink: float = 1.0
+
+    def obstacle_at(self, frequencies: Sequence[float]) -> str:
+        """Why the method fails at all of these frequencies (MHz), if it does."""
+        low, high = NEAR_RESONANCE
+        near = any(low <= self.uniform.length * mhz * 1e6 / C <= high for mhz in frequencies)
+        return self.obstacle or ("" if near else "is over 15% from its half-wave resonance")
+
+
+def corrected(runs: Sequence[Run], structure: Structure) -> tuple[Structure, list[Element]]:
+    """The structure with a uniform rod for each element that allows one, and those elements."""
+    frequencies = [mhz for run in runs for mhz in run.frequencies]
+    chosen = [e for e in stepped_elements(runs, structure) if not e.obstacle_at(frequencies)]
+    segments = structure.segments.copy()
+    for each in chosen:
+        offsets = segments["ends"][each.segments] - each.centre
+        segments["ends"][each.segments] = each.centre + each.shrink * offsets
+        segments["radius"][each.segments] = each.uniform.radius
+    return replace(structure, segments=segments), chosen
+
+
+def correction_notices(run: Run, structure: Structure, done: Sequence[Element]) -> Iterator[Notice]:
+    """What `corrected` did, and whether this run strays from where it holds."""
+    for first in done[:1]:
+        yield notice(
+            "leeson",
+            _CORRECTED + ("; so were {more} more elements" if len(done) > 1 else ""),
+            wire=structure.describe(first.segments[0]),
+            length=float(structure.lengths[first.segments].sum()),
+            diameter=2e3 * first.uniform.radius,
+            more=len(done) - 1,
+        )
+    for mhz in (min(run.frequencies), max(run.frequencies)):
+        for each in [each for each in done if each.obstacle_at([mhz])][:1]:
+            yield notice(
+                "stepped",
+                "at {mhz:g} MHz, {wire} is over 15% from resonance, too far for Leeson's method",
+                mhz=mhz,
+                wire=structure.describe(each.segments[0]),
+            )
+            return
+
+
+def step_notices(run: Run, structure: Structure) -> Iterator[Notice]:
+    """One notice for the steps that Leeson's method would mend, and one for the rest."""
+    radii, found = 2e3 * structure.segments["radius"], list(stepped_elements([run], structure))
+    found.sort(key=lambda each: radii[each.segments].min() / radii[each.segments].max())
+    for mendable in (True, False):
+        kind = [each for each in found if bool(each.obstacle_at(run.frequencies)) != mendable]
+        for each in kind[:1]:
+            more = " (and {more} more like it)" if len(kind) > 1 else ""
+            mend = "add --leeson (leeson=True) to correct it"
+            mend = mend if mendable else "--leeson cannot correct it, as it {obstacle}"
+            yield notice(
+                "stepped",
+                f"{_STEPPED}{more}; {mend}",
+                wire=structure.describe(each.segments[radii[each.segments].argmax()]),
+                thick=float(radii[each.segments].max()),
+                thin=float(radii[each.segments].min()),
+                more=len(kind) - 1,
+                obstacle=each.obstacle_at(run.frequencies),
+            )
+
+
+def stepped_elements(runs: Sequence[Run], structure: Structure) -> Iterator[Element]:
+    radii = structure.segments["radius"]
+    if not len(radii) or radii.max() < LEAST_STEP * radii.min():
+        return
+    setup = {each for run in runs for each in run.setup}
+    attached = {index for each in setup for index in ports(each, structure)}
+    for each in setup:
+        if each.name == "LD" and each.ints[0] in (0, 1, 4) and any(each.floats):
+            attached.update(loaded_segments(each, structure).tolist())
+    grounded = all(run.has_ground and run.geometry[-1].ints[0] > 0 for run in runs)
+    joints, labels = structure.straight_joints, structure.straight_runs
+    for label in np.unique(labels[joints[np.diff(radii[joints])[:, 0] != 0]]):
+        mine = np.flatnonzero(labels == label)
+        if radii[mine].max() >= LEAST_STEP * radii[mine].min():
+            yield _element(structure, mine, attached, grounded)
+
+
+def _element(
+    structure: Structure, mine: Ints, attached: Collection[int], grounded: bool
+) -> Element:
+    ends = structure.segments["ends"]
+    axis = structure.directions[mine[0]]
+    axis = -axis if axis[2] < 0 else axis
+    mine = mine[np.argsort(ends[mine].mean(axis=1) @ axis)]
+    along = ends[mine] @ axis
+    first, last = (mine[0], along[0].argmin()), (mine[-1], along[-1].argmax())
+    standing = grounded and structure.on_ground[first] and axis[2] > 0.999
+    centre = ends[first] if standing else (ends[first] + ends[last]) / 2
+    along = np.sort(along - centre @ axis, axis=1)
+    radii, tip = structure.segments["radius"][mine], along.max()
+    inner = np.where(along.prod(axis=1) < 0, 0, np.abs(along).min(axis=1))
+    # Look just inside each end of each segment, and at the same place on the other half.
+    probes = along + np.array([1, -1]) * np.minimum(CONTACT * tip, np.diff(along) / 2)
+    opposite = np.searchsorted(along[:, 1], -probes).clip(max=len(mine) - 1)
+    if not (structure.free_ends[last] and (standing or structure.free_ends[first])):
+        return Element(mine, "bends or joins other wires")
+    if not standing and not np.allclose(
+        radii[opposite], radii[:, None], rtol=LEAST_STEP - 1, atol=0
+    ):
+        return Element(mine, "is not the same on both sides")
+    if (inner[np.isin(mine, list(attached))] > 0.02 * tip).any():
+        return Element(mine, "is fed or loaded off its centre")
+    lengths = np.diff(along.clip(min=0))[:, 0]
+    uniform = leeson([Tube(*each) for each in zip(lengths, radii, strict=True) if each[0]])
+    return Element(mine, "", centre, uniform, uniform.length / (2 * tip))
