@@ -1,2 +1,2 @@
-from necfold.nec.solving import Answer as Answer  # moved
-from necfold.nec.solving import answer as answer  # moved
+from necfold.nec.solving import SolvedRun as Answer  # noqa  # moved
+from necfold.nec.solving import solve_run as answer  # noqa  # moved

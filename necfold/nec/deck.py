@@ -1,4 +1,4 @@
-"""Cards and decks, and their text."""
+"""NEC-2 cards and decks, and their text."""
 
 import textwrap
 import unicodedata
@@ -13,7 +13,7 @@ COLUMNS = 80
 DIGITS = 10  # as many as keep the longest card within nec2c's 132 columns
 
 
-class Shape(NamedTuple):
+class CardShape(NamedTuple):
     """A card's fields: how many are integers, how many follow, and how many must be given."""
 
     ints: int
@@ -22,44 +22,44 @@ class Shape(NamedTuple):
 
 
 GEOMETRY = {
-    "GA": Shape(2, 4, 6),
-    "GC": Shape(2, 3, 5),
-    "GE": Shape(2, 0),
-    "GH": Shape(2, 7, 9),
-    "GM": Shape(2, 7, 3),
-    "GR": Shape(2, 0, 2),
-    "GS": Shape(2, 1, 3),
-    "GW": Shape(2, 7, 9),
-    "GX": Shape(2, 0, 2),
-    "SC": Shape(2, 6, 5),
-    "SM": Shape(2, 6, 8),
-    "SP": Shape(2, 6, 8),
+    "GA": CardShape(2, 4, 6),
+    "GC": CardShape(2, 3, 5),
+    "GE": CardShape(2, 0),
+    "GH": CardShape(2, 7, 9),
+    "GM": CardShape(2, 7, 3),
+    "GR": CardShape(2, 0, 2),
+    "GS": CardShape(2, 1, 3),
+    "GW": CardShape(2, 7, 9),
+    "GX": CardShape(2, 0, 2),
+    "SC": CardShape(2, 6, 5),
+    "SM": CardShape(2, 6, 8),
+    "SP": CardShape(2, 6, 8),
 }
 CONTROL = {
-    "CP": Shape(4, 0),
-    "EK": Shape(1, 0),
-    "EX": Shape(4, 6, 3),
-    "FR": Shape(4, 2, 5),
-    "GD": Shape(4, 4, 5),
-    "GN": Shape(4, 6, 1),
-    "KH": Shape(4, 1, 5),
-    "LD": Shape(4, 3, 1),
-    "NE": Shape(4, 6),
-    "NH": Shape(4, 6),
-    "NT": Shape(4, 6, 2),
-    "NX": Shape(0, 0),
-    "PQ": Shape(4, 0),
-    "PT": Shape(4, 0),
-    "RP": Shape(4, 6),
-    "TL": Shape(4, 6, 2),
-    "XQ": Shape(1, 0),
+    "CP": CardShape(4, 0),
+    "EK": CardShape(1, 0),
+    "EX": CardShape(4, 6, 3),
+    "FR": CardShape(4, 2, 5),
+    "GD": CardShape(4, 4, 5),
+    "GN": CardShape(4, 6, 1),
+    "KH": CardShape(4, 1, 5),
+    "LD": CardShape(4, 3, 1),
+    "NE": CardShape(4, 6),
+    "NH": CardShape(4, 6),
+    "NT": CardShape(4, 6, 2),
+    "NX": CardShape(0, 0),
+    "PQ": CardShape(4, 0),
+    "PT": CardShape(4, 0),
+    "RP": CardShape(4, 6),
+    "TL": CardShape(4, 6, 2),
+    "XQ": CardShape(1, 0),
 }
 SHAPES = GEOMETRY | CONTROL
 
 
 @dataclass(frozen=True, slots=True)
 class Card:
-    """One card, with every field present. `line` is where a file had it, or 0."""
+    """One card: its two-letter name and all its fields. `line` is its line in a file, or 0."""
 
     name: str
     ints: tuple[int, ...]
@@ -68,16 +68,19 @@ class Card:
 
     @property
     def place(self) -> str:
+        """Where the card is, for a message: "line 5, EX"."""
         return f"line {self.line}, {self.name}" if self.line else self.name
 
     def notice(self, kind: str, wording: str, /, **figures: float | str) -> Notice:
-        """A notice with this card's place ahead of it."""
+        """A warning with this card's place ahead of it."""
         return notice(kind, "{place}: " + wording, place=self.place, **figures)
 
     def fault(self, text: str) -> NecfoldError:
+        """An error to raise, with this card's place ahead of it."""
         return NecfoldError(f"{self.place}: {text}")
 
     def rounded(self, digits: int) -> "Card":
+        """The card with its real fields rounded to so many significant digits."""
         return replace(self, floats=_rounded(self.floats, digits))
 
     def __str__(self) -> str:
@@ -118,9 +121,40 @@ class Split(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Deck:
-    """A NEC-2 deck. `str(deck)` is its text; the closing EN card is implied.
+    """A NEC-2 deck: the cards that describe a model and say what to solve.
 
-    NEC-2 has no card for split sources or the reference impedance, so they go in comments.
+    `necfold.deck` makes one from an antenna, a study or a file, and a `Solution` has the one that
+    was solved. Functions that take the path of a deck also take a `Deck`. ``str(deck)`` is its
+    text, ready for any NEC-2 program.
+
+    Parameters
+    ----------
+    cards : tuple of Card
+        The geometry and control cards in order, without comment cards or the closing EN. Each has
+        a two-letter ``name``, and its fields as ``ints`` and ``floats``, in NEC-2's units:
+        metres, MHz, ohms and degrees.
+    comments : tuple of str, default ()
+        Free text, which is written as CM cards in plain ASCII.
+    splits : tuple of Split, default ()
+        Pairs of sources either side of a joint, each reported as one feed whose impedance is the
+        sum of theirs. Each is a named tuple of ``tag``, ``segment``, ``other_tag`` and
+        ``other_segment``.
+    reference : float or None, default None
+        The impedance against which the VSWR is taken, in ohms. Without it, 50 ohms is used.
+
+    Notes
+    -----
+    NEC-2 has no card for a split source or a reference impedance. They are written as the
+    comments ``CM SPLIT FEED`` and ``CM REFERENCE OHMS``, which necfold reads back.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> deck = nf.deck(nf.Dipole(length="980 mm", diameter="4 mm"), frequency="146 MHz")
+    >>> [card.floats for card in deck.cards if card.name == "GW"]
+    [(0.0, -0.49, 0.0, 0.0, 0.49, 0.0, 0.002)]
+    >>> str(deck).splitlines()[-1]
+    'EN'
     """
 
     cards: tuple[Card, ...]
@@ -138,7 +172,13 @@ class Deck:
         return "\n".join([*lines, "EN", ""])
 
     def structures(self) -> list[list[Card]]:
-        """The cards, split at each NX into independent models."""
+        """Split the deck at each NX card into its independent models.
+
+        Returns
+        -------
+        list of list of Card
+            The cards of each model, without the NX cards. Most decks have one model.
+        """
         parts: list[list[Card]] = [[]]
         for each in self.cards:
             if each.name == "NX":

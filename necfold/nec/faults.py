@@ -1,13 +1,18 @@
-"""Refusing control cards that would crash, hang or fool the engine, by name."""
+"""Which segments a control card names, and the checks that refuse a card that cannot be solved.
+
+PyNEC crashes, hangs or gives a meaningless answer on many bad cards, and never says which. So each
+card is checked here first, and the error names it. Geometry cards are checked as they are expanded.
+"""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 
 from necfold.errors import NecfoldError
 from necfold.nec.deck import Card, Deck
 from necfold.nec.geometry import CONTACT, Ints, Structure
-from necfold.nec.runs import VOLTAGE_SOURCES, Run, cancels
+from necfold.nec.runs import EXECUTE, VOLTAGE_SOURCES, Run, cancels, point_count
 
 MAX_POINTS = 2_000_000  # on one RP, NE or NH card
 MAX_INCIDENCES = 100_000
@@ -38,6 +43,11 @@ def ports(card: Card, structure: Structure) -> list[int]:
     return []
 
 
+def all_ports(cards: Iterable[Card], structure: Structure) -> list[int]:
+    """The `ports` of each card in turn."""
+    return [index for each in cards for index in ports(each, structure)]
+
+
 def loaded_segments(card: Card, structure: Structure) -> Ints:
     """The indices of the segments that an LD card names. A range may run past a wire's end."""
     _, tag, first, last = card.ints
@@ -53,12 +63,6 @@ def loaded_segments(card: Card, structure: Structure) -> Ints:
             " that field for a segment's end: export for NEC-2)"
         )
     return found[found >= start][: max(first, last) - first + 1]
-
-
-def points(card: Card) -> int:
-    """How many field points a request has."""
-    counts = {"RP": card.ints[1:3], "NE": card.ints[1:], "NH": card.ints[1:]}.get(card.name, ())
-    return int(np.prod([count or 1 for count in counts], dtype=object))
 
 
 def check_card(card: Card, structure: Structure) -> None:
@@ -83,12 +87,12 @@ def check_run(run: Run, structure: Structure) -> None:
                 other = f"line {seen[index].line}" if seen[index].line else "another source"
                 raise source.fault(f"{other} feeds that segment too; remove one")
     if run.over_ground:
-        _above_ground(run, structure)
-    ground = [*run.cards("GN"), None][0]
-    radials = bool(ground and ground.ints[1])
-    cliff = bool(run.cards("GD") or (ground and not radials and ground.floats[2]))
+        _check_above_ground(run, structure)
+    # A GN card's last fields give a second medium, unless they describe a screen of radials.
+    one_medium = any(each.ints[1] or not each.floats[2] for each in run.cards("GN"))
     for request in run.all_requests:
-        if ground and request.name == "RP" and request.ints[0] in (2, 3, 5, 6) and not cliff:
+        has_cliff = request.name == "RP" and request.ints[0] in (2, 3, 5, 6)
+        if has_cliff and one_medium and not run.cards("GD"):
             raise request.fault("its mode needs a second medium; add a GD card, or use mode 0")
 
 
@@ -111,11 +115,10 @@ def check_overlaps(fed: list[int], structure: Structure, overlaps: Ints) -> None
         )
 
 
-def _above_ground(run: Run, structure: Structure) -> None:
+def _check_above_ground(run: Run, structure: Structure) -> None:
     heights = structure.segments["ends"][..., 2]
     below = heights.min(axis=1) < -CONTACT * structure.lengths
-    joined = run.geometry[-1].ints[0] > 0
-    flat = structure.on_ground.all(axis=1) if joined else (heights <= 0).all(axis=1)
+    flat = structure.on_ground.all(axis=1) if run.joins_ground else (heights <= 0).all(axis=1)
     for index in np.flatnonzero(below | flat)[:1]:
         where = "goes below" if below[index] else "lies in"
         raise [*run.cards("GN"), run.geometry[-1]][0].fault(
@@ -124,7 +127,7 @@ def _above_ground(run: Run, structure: Structure) -> None:
         )
 
 
-def _source(card: Card, structure: Structure) -> None:
+def _check_source(card: Card, structure: Structure) -> None:
     kind, first, second, _ = card.ints
     if not 0 <= kind <= 5:
         raise card.fault(f"there is no source type {kind}; use 0 to 5")
@@ -137,7 +140,7 @@ def _source(card: Card, structure: Structure) -> None:
     ports(card, structure)
 
 
-def _load(card: Card, structure: Structure) -> None:
+def _check_load(card: Card, structure: Structure) -> None:
     kind = card.ints[0]
     if not 0 <= kind <= 5:
         raise card.fault(f"there is no load type {kind}; use -1 to 5")
@@ -148,7 +151,7 @@ def _load(card: Card, structure: Structure) -> None:
     loaded_segments(card, structure)
 
 
-def _network(card: Card, structure: Structure) -> None:
+def _check_network(card: Card, structure: Structure) -> None:
     first, second = ports(card, structure)
     if card.name == "TL" and not card.floats[0]:
         raise card.fault("the line's impedance is 0 ohm; give its Z0 in the fifth field")
@@ -156,7 +159,7 @@ def _network(card: Card, structure: Structure) -> None:
         raise card.fault("the line has no length and both ends on one segment; move one end")
 
 
-def _ground(card: Card, _: Structure) -> None:
+def _check_ground(card: Card, _: Structure) -> None:
     kind, radials = card.ints[:2]
     if not 0 <= kind <= 3:
         raise card.fault(f"there is no ground type {kind}; use -1, 0, 1 or 2")
@@ -171,26 +174,20 @@ def _ground(card: Card, _: Structure) -> None:
         raise card.fault("a radial screen needs a count, a radius and a wire radius; give them")
 
 
-def _request(card: Card, _: Structure) -> None:
+def _check_request(card: Card, _: Structure) -> None:
     modes = {"RP": 6, "XQ": 3}.get(card.name, 1)
     if not 0 <= card.ints[0] <= modes:
         raise card.fault(f"it has no mode {card.ints[0]}; use 0 to {modes}")
     if min(card.ints) < 0:
         raise card.fault("it has a negative count or option; make it positive")
-    if points(card) > MAX_POINTS:
+    if point_count(card) > MAX_POINTS:
         raise card.fault(
-            f"it asks for {points(card):,} points, over the limit of {MAX_POINTS:,}; use fewer"
+            f"it asks for {point_count(card):,} points, over the limit of {MAX_POINTS:,}; use fewer"
         )
     if card.name == "RP" and card.ints[3] // 100 % 10 > 5:
         raise card.fault(f"the N digit of XNDA = {card.ints[3]} must be 0 to 5; try 1000")
     if card.name == "RP" and card.ints[0] == 1 and card.floats[4] <= 0:
         raise card.fault("the surface wave needs a distance; give metres in the ninth field")
-
-
-def check_size(structure: Structure, end: Card) -> None:
-    """Raise if there is nothing to solve."""
-    if not structure.patches and not len(structure.segments):
-        raise end.fault("there are no wires above it; add a GW card with one or more segments")
 
 
 def check_dialect(deck: Deck) -> None:
@@ -207,5 +204,5 @@ def check_dialect(deck: Deck) -> None:
             raise each.fault(f"its fourth field names a segment's end: {NEC5}")
 
 
-_CHECKS = {"EX": _source, "LD": _load, "TL": _network, "NT": _network, "GN": _ground}
-_CHECKS |= dict.fromkeys(("RP", "XQ", "NE", "NH"), _request)
+_CHECKS = {"EX": _check_source, "LD": _check_load, "GN": _check_ground}
+_CHECKS |= dict.fromkeys(("TL", "NT"), _check_network) | dict.fromkeys(EXECUTE, _check_request)

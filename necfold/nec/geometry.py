@@ -1,4 +1,9 @@
-"""Expanding geometry cards into segments, as NEC-2 does, refusing what it cannot build."""
+"""A deck's geometry: from its cards to segments, and how NEC-2 joins those.
+
+`expand` carries out the geometry cards as NEC-2 does, and refuses those that it cannot build. The
+result is a `Structure`, on which the checks and warnings work. `wire_cards` goes the other way.
+Surface patches are checked and counted, but not kept. Sizes are in metres.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -24,26 +29,30 @@ SEGMENT = np.dtype(
 )
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int_]
-
+Bools = NDArray[np.bool_]
+Complexes = NDArray[np.complex128]
+Segments = NDArray[np.void]  # of dtype SEGMENT
 
 MAX_SEGMENTS = 11_000  # a patch counts twice; PyNEC's matrix fails a little above this
-
-
-ARBITRARY, RECTANGLE, TRIANGLE, QUADRILATERAL = range(4)
+ARBITRARY, RECTANGLE, TRIANGLE, QUADRILATERAL = range(4)  # the patch shapes of an SP card
 
 
 @dataclass
 class Structure:
-    """Every segment in NEC-2's order."""
+    """Every wire segment of a model, in NEC-2's order, and the number of its patches."""
 
-    segments: NDArray[np.void] = field(default_factory=lambda: np.zeros(0, SEGMENT))
+    segments: Segments = field(default_factory=lambda: np.zeros(0, SEGMENT))
     patches: int = 0
     sections: int = 1  # how many symmetric sections NEC-2 solves as one
-    needs_flattening: bool = False  # PyNEC would build something else from the cards
+    needs_flattening: bool = False  # PyNEC misreads its cards, so they must be written as plain GW
 
     @cached_property
     def lengths(self) -> Floats:
         return np.asarray(np.linalg.norm(np.diff(self.segments["ends"], axis=1)[:, 0], axis=1))
+
+    @cached_property
+    def middles(self) -> Floats:
+        return np.asarray(self.segments["ends"].mean(axis=1))
 
     @cached_property
     def nodes(self) -> Ints:
@@ -63,10 +72,11 @@ class Structure:
 
     @cached_property
     def directions(self) -> Floats:
+        """Segment → its unit vector, from its first end to its second."""
         return np.asarray(np.diff(self.segments["ends"], axis=1)[:, 0] / self.lengths[:, None])
 
     @cached_property
-    def free_ends(self) -> NDArray[np.bool_]:
+    def free_ends(self) -> Bools:
         """(segment, end) → whether no other segment joins it there."""
         return np.asarray(np.bincount(self.nodes.ravel())[self.nodes] == 1)
 
@@ -85,9 +95,23 @@ class Structure:
         return _groups(self.straight_joints, len(self.segments))
 
     @cached_property
-    def on_ground(self) -> NDArray[np.bool_]:
+    def on_ground(self) -> Bools:
         """(segment, end) → whether that end lies in the plane z = 0."""
         return np.asarray(np.abs(self.segments["ends"][..., 2]) <= CONTACT * self.lengths[:, None])
+
+    def near_pairs(self, reach: Floats) -> Iterator[tuple[Ints, Ints]]:
+        """Pairs of segments, where the second's midpoint is within `reach` of the first's.
+
+        They come in blocks, to save memory where every segment is near every other.
+        """
+        from scipy.spatial import KDTree
+
+        tree = KDTree(self.middles)
+        for start in range(0, len(reach), 200):
+            block = slice(start, start + 200)
+            near = tree.query_ball_point(self.middles[block], reach[block])
+            first = start + np.repeat(np.arange(len(near)), [len(each) for each in near])
+            yield first, np.concatenate(near).astype(int)
 
     def tagged(self, tag: int) -> Ints:
         """The indices of a tag's segments. Tag 0 stands for all."""
@@ -98,13 +122,14 @@ class Structure:
         tag = int(self.segments["tag"][index])
         return tag, int(np.searchsorted(self.tagged(tag), index)) + 1
 
-    def describe(self, index: int) -> str:
+    def describe(self, index: int | np.intp) -> str:
         """The wire that a segment is on, for a message."""
         tag, line = self.segments["tag"][index], self.segments["line"][index]
         return f"wire {tag} (line {line})" if line else f"wire {tag}"
 
 
 def _groups(links: Ints, count: int) -> Ints:
+    """For each of `count` items, a number shared by all that the pairs in `links` connect."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
@@ -114,13 +139,11 @@ def _groups(links: Ints, count: int) -> Ints:
 
 def expand(cards: Sequence[Card]) -> Structure:
     """The structure that geometry cards, up to and including GE, describe."""
-    builder = _Builder()
+    builder, padded = _StructureBuilder(), [None, *cards, None]
     with np.errstate(all="ignore"):  # an overflow is reported below, by the wire it spoils
         for index, each in enumerate(cards):
-            previous = cards[index - 1] if index else None
-            following = cards[index + 1] if index + 1 < len(cards) else None
-            builder.apply(each, previous, following)
-        structure = Structure(builder.joined(), builder.patches, builder.sections, builder.odd)
+            builder.apply(each, padded[index], padded[index + 2])
+        structure = Structure(builder.joined(), builder.patches, builder.sections, builder.misread)
         sizes = np.stack([structure.lengths, structure.segments["radius"]])
         far = ~(np.abs(structure.segments["ends"]) < 1e9).all(axis=(1, 2))
     for bad in np.flatnonzero(far | ~((sizes > 1e-12) & (sizes < 1e9)).all(axis=0))[:1]:
@@ -131,15 +154,17 @@ def expand(cards: Sequence[Card]) -> Structure:
     return structure
 
 
-class _Builder:
+class _StructureBuilder:
+    """The segments so far, as the geometry cards are applied one by one."""
+
     def __init__(self) -> None:
         self.blocks = [np.zeros(0, SEGMENT)]
         self.count = self.wires = self.patches = 0
-        self.sections = 1
-        self.sections_over_ground = 1
-        self.odd = False
+        # The number of symmetric sections. A ground breaks any symmetry about z = 0.
+        self.sections = self.sections_over_ground = 1
+        self.misread = False  # whether PyNEC would build something else from these cards
 
-    def joined(self) -> NDArray[np.void]:
+    def joined(self) -> Segments:
         if len(self.blocks) > 1:
             self.blocks = [np.concatenate(self.blocks)]
         return self.blocks[0]
@@ -150,7 +175,7 @@ class _Builder:
         elif card.name == "GC" and not (previous and previous.name == "GW"):
             raise card.fault("it must follow a GW card of radius 0; move or remove it")
         elif card.name in ("SP", "SM", "SC"):
-            self._grow(card, 0, patch_count(card, previous, following))
+            self._grow(card, 0, _patch_count(card, previous, following))
             self.sections = self.sections_over_ground = 1
         elif card.name == "GS":
             self._scale(card)
@@ -162,9 +187,10 @@ class _Builder:
             self._reflect(card)
         elif card.name == "GE":
             self.sections = self.sections_over_ground if card.ints[0] else self.sections
-            self.odd |= self.patches > 0 and self.sections > 2  # PyNEC solves these wrongly
+            self.misread |= self.patches > 0 and self.sections > 2  # PyNEC solves these wrongly
 
     def _grow(self, card: Card, segments: int, patches: int) -> None:
+        """Count the segments and patches that a card adds, before any memory is spent on them."""
         self.count += segments
         self.patches += patches
         if (size := self.count + 2 * self.patches) > MAX_SEGMENTS:
@@ -193,7 +219,7 @@ class _Builder:
         self.wires += 1
         self.blocks.append(block)
         self.sections = self.sections_over_ground = 1
-        self.odd |= card.name == "GH" and card.floats[1] < 0
+        self.misread |= card.name == "GH" and card.floats[1] < 0
 
     def _scale(self, card: Card) -> None:
         (first, last), (factor,) = card.ints, card.floats
@@ -204,7 +230,7 @@ class _Builder:
         if 0 < first <= last:  # xnec2c's range of tags
             chosen = (segments["tag"] >= first) & (segments["tag"] <= last)
             self.sections = self.sections_over_ground = 1
-            self.odd = True
+            self.misread = True
         segments["ends"][chosen] *= factor
         segments["radius"][chosen] *= factor
 
@@ -261,13 +287,7 @@ class _Builder:
             self.sections_over_ground *= 1 if axis == 2 else 2
 
     def _copy(
-        self,
-        card: Card,
-        block: NDArray[np.void],
-        copies: int,
-        matrix: Floats,
-        shift: Floats,
-        step: int,
+        self, card: Card, block: Segments, copies: int, matrix: Floats, shift: Floats, step: int
     ) -> None:
         if not len(block) and not self.patches:
             raise card.fault("there is nothing above it to copy; move it below the wires")
@@ -279,9 +299,8 @@ class _Builder:
             self.blocks.append(block)
 
 
-def _transformed(
-    block: NDArray[np.void], matrix: Floats, shift: Floats, step: int
-) -> NDArray[np.void]:
+def _transformed(block: Segments, matrix: Floats, shift: Floats, step: int) -> Segments:
+    """A copy of the segments, turned or mirrored, then shifted, with `step` added to each tag."""
     block = block.copy()
     block["ends"] = block["ends"] @ matrix.T + shift
     block["tag"] += np.where(block["tag"] == 0, 0, step)
@@ -289,7 +308,7 @@ def _transformed(
 
 
 def _rotation(*degrees: float) -> Floats:
-    """About x, then y, then z."""
+    """The matrix that turns about x, then y, then z."""
     matrix = np.eye(3)
     for (i, j), angle in zip(((1, 2), (2, 0), (0, 1)), map(math.radians, degrees), strict=True):
         turn = np.eye(3)
@@ -300,6 +319,7 @@ def _rotation(*degrees: float) -> Floats:
 
 
 def _taper(wire: Card, taper: Card) -> tuple[Floats, Floats]:
+    """A GC wire's segment ends, as fractions of its length, and each segment's radius."""
     ratio, first, last = taper.floats
     if taper.ints[0]:
         raise taper.fault("its first field is NEC-4's kind of taper; give 0 0, then a length ratio")
@@ -360,7 +380,7 @@ def unchained(cards: Sequence[Card]) -> list[Card]:
     return result
 
 
-def patch_count(card: Card, previous: Card | None, following: Card | None) -> int:
+def _patch_count(card: Card, previous: Card | None, following: Card | None) -> int:
     """How many patches an SP, SM or SC card adds. Raises if they cannot be built."""
     if card.name == "SC":
         if not previous or previous.name not in ("SP", "SM") or _is_arbitrary(previous):
@@ -393,12 +413,12 @@ def _is_arbitrary(card: Card) -> bool:
     return card.name == "SP" and card.ints[1] == ARBITRARY
 
 
-def _corners(head: Card, tail: Card) -> list[np.typing.NDArray[np.float64]]:
+def _corners(head: Card, tail: Card) -> list[Floats]:
     return list(np.reshape(head.floats + tail.floats, (4, 3)))
 
 
 def wire_cards(structure: Structure) -> Iterator[Card]:
-    """A GW card for each stretch of like segments."""
+    """A GW card for each straight stretch of segments of one wire, length and radius."""
     segments = structure.segments
     if not len(segments):
         return

@@ -1,8 +1,9 @@
 """Segments that lie inside one another, which NEC-2 solves and PyNEC refuses.
 
 PyNEC refuses a segment whose midpoint is inside another segment, unless the two share exactly
-one node. Lifting a wire clear of one that it crosses gets round that, and a second, higher lift
-shows what the first did. No such test was found for thinning, recutting or dropping a wire.
+one node. Where wires only cross, one can be lifted clear of the other, and solving again with
+twice the lift estimates the error that this makes. Other overlaps are not repaired, as there is no
+such estimate for thinning, resegmenting or dropping a wire.
 """
 
 from collections.abc import Iterator
@@ -27,39 +28,32 @@ _WORDINGS = {
 
 
 class Lift(NamedTuple):
-    """How far each segment must move to be clear of the wires that it crosses.
+    """How far each segment must move to be clear of the wires that it crosses, in metres.
 
-    Doubling the shifts changes a result by at least 1 / `leverage` of what they did themselves.
+    The error that the shifts make in a result is at most `sensitivity` times the change that comes
+    of doubling them.
     """
 
     shifts: Floats
-    leverage: float
+    sensitivity: float
 
 
 def find_overlaps(structure: Structure) -> Ints:
     """Rows of (the segment whose midpoint is inside, the segment that it is inside)."""
-    from scipy.spatial import KDTree
-
     ends, radii = structure.segments["ends"], structure.segments["radius"]
-    middles, found = ends.mean(axis=1), []
-    if not len(ends):
-        return np.zeros((0, 2), int)
-    tree, reach = KDTree(middles), structure.lengths / 2 + radii * 1.001
-    for start in range(0, len(ends), 200):  # in blocks, as a bad deck can overlap everywhere
-        near = tree.query_ball_point(middles[start : start + 200], reach[start : start + 200])
-        outer = start + np.repeat(np.arange(len(near)), [len(each) for each in near])
-        inner = np.concatenate(near).astype(int)
+    found = [np.zeros((0, 2), int)]
+    for outer, inner in structure.near_pairs(structure.lengths / 2 + radii * 1.001):
         shared = (structure.nodes[inner, :, None] == structure.nodes[outer, None, :]).any(axis=2)
-        inside = _distance(middles[inner], ends[outer]) <= radii[outer] * (1 + 1e-6)
+        inside = _distance(structure.middles[inner], ends[outer]) <= radii[outer] * (1 + 1e-6)
         clash = inside & (shared.sum(axis=1) != 1) & (inner != outer)
         found.append(np.stack([inner[clash], outer[clash]], axis=1))
-        if sum(map(len, found)) > 10_000:
+        if sum(map(len, found)) > 10_000:  # a bad deck can overlap everywhere
             break
     return np.concatenate(found)
 
 
 def describe_overlaps(structure: Structure, overlaps: Ints) -> Iterator[Notice]:
-    """The first overlap of each kind, the gravest first."""
+    """The first overlap of each kind, the most serious first."""
     kinds = [_kind(structure, *pair) for pair in overlaps[:500]]
     for kind in reversed(_WORDINGS):
         if kind in kinds:
@@ -69,6 +63,7 @@ def describe_overlaps(structure: Structure, overlaps: Ints) -> Iterator[Notice]:
 
 
 def _kind(structure: Structure, inner: int, outer: int) -> str:
+    """How two segments overlap, as a key of `_WORDINGS`."""
     nodes, wires = structure.nodes, structure.segments["wire"]
     sine = np.linalg.norm(np.cross(*structure.directions[[inner, outer]]))
     if structure.straight_runs[inner] == structure.straight_runs[outer]:
@@ -92,12 +87,12 @@ def _distance(points: Floats, ends: Floats) -> Floats:
 
 
 def lift_clear(structure: Structure, overlaps: Ints) -> Lift | None:
-    """The moves of whole, unjoined pieces of metal that leave no overlap, if there are any."""
+    """Shifts of whole, unconnected conductors that leave no overlap, or None if there are none."""
     now, parts, shifts = structure, structure.parts, np.zeros((len(structure.segments), 3))
-    radii, leverage = structure.segments["radius"], 1.0
+    radii, sensitivity = structure.segments["radius"], 1.0
     for _ in range(_MOST_LIFTS):
         if not len(overlaps):
-            return Lift(shifts, float(leverage))
+            return Lift(shifts, float(sensitivity))
         # Move the part with more overlaps: a boom, rather than each element on it.
         count = np.bincount(parts[overlaps].ravel())
         mover, other = sorted(overlaps[0], key=lambda i: (count[parts[i]], i), reverse=True)
@@ -114,7 +109,7 @@ def lift_clear(structure: Structure, overlaps: Ints) -> Lift | None:
         given, once, twice = 1 / (
             (height + lift * np.arange(3)) ** 2 + radii[[mover, other]].min() ** 2
         )
-        leverage = max(leverage, (given - once) / (once - twice))
+        sensitivity = max(sensitivity, (given - once) / (once - twice))
         now = shifted(structure, shifts)
         overlaps = find_overlaps(now)
     return None

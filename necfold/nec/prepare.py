@@ -1,17 +1,24 @@
-"""From a deck as it was written to plain NEC-2 that the engine can be trusted with."""
+"""From a deck as it was written to plain NEC-2 that the engine can be trusted with.
+
+For each structure in the deck, `prepare`:
+
+1. puts the cards in NEC-2's order, and rewrites what only other programs understand;
+2. expands the geometry, plans the runs, and refuses any card that cannot be solved;
+3. applies Leeson's correction, if asked;
+4. flattens the geometry into plain GW cards, if it was corrected or PyNEC would misread it;
+5. finds each run's feeds, and the modelling guidelines that it breaks.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from necfold.errors import NecfoldError
 from necfold.nec import faults, tapers
 from necfold.nec.deck import COLUMNS, DIGITS, GEOMETRY, Card, Deck, card
-from necfold.nec.faults import loaded_segments, ports
-from necfold.nec.feeds import Feed, find_feeds, find_terminals
-from necfold.nec.geometry import CONTACT, Ints, Structure, expand, unchained, wire_cards
+from necfold.nec.feeds import DeckFeed, find_feeds, find_terminals
+from necfold.nec.geometry import CONTACT, Bools, Ints, Structure, expand, unchained, wire_cards
 from necfold.nec.guidelines import run_notices
 from necfold.nec.overlaps import find_overlaps
 from necfold.nec.runs import (
@@ -22,40 +29,41 @@ from necfold.nec.runs import (
     Run,
     cancels,
     plan_runs,
+    point_count,
 )
 from necfold.notices import Notice, notice
 
 MAX_DECK_POINTS = 200_000_000  # field points, over all runs and frequencies
 REFERENCE = 50.0  # ohms, for a deck that names none
+_PER_METRE = (2, 3, 5)  # the types of LD card that are distributed along a wire
 
+_NO_WIRES = "there are no wires above it; add a GW card with one or more segments"
 _NO_GROUND = "it announces a ground, but with no GN card this is free space"
-
-
 _MININEC = (
     "the ground is MININEC's kind (type 3): impedances are those over perfect ground, and only"
     " patterns see the soil; Sommerfeld's (type 2) is more accurate"
 )
-
-
-_PER_METRE = (2, 3, 5)  # LD types
+_AFTER_EXECUTE = (
+    "it follows the last execute card, so NEC-2 would ignore it; it was applied to the last run"
+)
 
 
 @dataclass
 class PreparedRun:
-    """A run, with its metal and what was found out about the two together."""
+    """A run that is ready to solve, with its segments, feeds, overlaps and warnings."""
 
     number: int
     run: Run
     structure: Structure
-    feeds: list[Feed]
-    terminals: NDArray[np.bool_]  # segment → whether it only stands for a place where lines meet
+    feeds: list[DeckFeed]
+    terminals: Bools  # segment → whether it is on a dummy wire, where lines or networks end
     overlaps: Ints
     notices: list[Notice] = field(default_factory=list)
 
 
 @dataclass
 class Prepared:
-    """A deck ready to solve."""
+    """A deck that is ready to solve. `notices` are the warnings that belong to no one run."""
 
     deck: Deck
     notices: list[Notice] = field(default_factory=list)
@@ -69,8 +77,8 @@ class Prepared:
     def points(self) -> int:
         """How many field points it asks for."""
         return sum(
-            len(each.run.frequencies) * sum(map(faults.points, each.run.requests))
-            + sum(map(faults.points, each.run.last_requests))
+            len(each.run.frequencies) * sum(map(point_count, each.run.requests))
+            + sum(map(point_count, each.run.last_requests))
             for each in self.runs
         )
 
@@ -89,7 +97,9 @@ def prepare(deck: Deck, frequencies: Sequence[float] = (), leeson: bool = False)
     prepared = Prepared(deck)
     cards: list[Card] = []
     for part in deck.structures() or [[]]:
-        cards += [card("NX")] * bool(cards) + _add_structure(prepared, part, frequencies, leeson)
+        if cards:
+            cards.append(card("NX"))
+        cards += _add_structure(prepared, part, frequencies, leeson)
         if sum(len(each.run.frequencies) for each in prepared.runs) > MAX_FREQUENCIES:
             raise NecfoldError(
                 f"its runs pass the limit of {MAX_FREQUENCIES:,} frequencies; split it"
@@ -128,12 +138,13 @@ def _add_structure(
 ) -> list[Card]:
     """Add one structure's runs to `prepared`, and return its cards as plain NEC-2."""
     notices = prepared.notices
-    geometry, control = split_sections(cards, notices)
+    geometry, control = _split_sections(cards, notices)
     structure = written = expand(geometry)
-    faults.check_size(structure, geometry[-1])
+    if not structure.patches and not len(structure.segments):
+        raise geometry[-1].fault(_NO_WIRES)
     for each in control:
         faults.check_card(each, structure)
-    control = control_cards(control, notices)
+    control = _with_execute(_without_mininec_ground(control, notices), notices)
     if frequencies:
         control = [each for each in control if each.name != "FR"]
         control.insert(0, card("FR", 0, 1, 0, 0, frequencies[0], digits=DIGITS))
@@ -153,23 +164,19 @@ def _add_structure(
     structure, uniform = tapers.corrected(runs, structure) if leeson else (structure, [])
     cards, plain = geometry + control, runs
     if uniform or structure.needs_flattening:
-        cards = flatten(geometry, control, written, structure)
+        cards = _flatten(geometry, control, written, structure, None)
         plain = _swept(plan_runs(cards), frequencies)
     overlaps = find_overlaps(structure)
     for run, flat in zip(runs, plain, strict=True):
         feeds = find_feeds(run, structure, prepared.deck.splits)
         terminals = find_terminals(run, structure)
-        faults.check_overlaps(
-            [index for feed in feeds for index in feed.segments], structure, overlaps
-        )
-        slips = [
-            *tapers.correction_notices(run, structure, uniform),
-            *run_notices(run, structure, feeds, terminals, overlaps),
-        ]
-        metal = structure if flat is run else replace(structure, sections=1)
-        prepared.runs.append(
-            PreparedRun(len(prepared.runs) + 1, flat, metal, feeds, terminals, overlaps, slips)
-        )
+        fed = [index for feed in feeds for index in feed.segments]
+        faults.check_overlaps(fed, structure, overlaps)
+        warnings = list(tapers.leeson_notices(run, structure, uniform))
+        warnings += run_notices(run, structure, feeds, terminals, overlaps)
+        built = structure if flat is run else replace(structure, sections=1)  # flat: no symmetry
+        number = len(prepared.runs) + 1
+        prepared.runs.append(PreparedRun(number, flat, built, feeds, terminals, overlaps, warnings))
     return cards
 
 
@@ -183,7 +190,7 @@ def _swept(runs: list[Run], frequencies: Sequence[float]) -> list[Run]:
     ]
 
 
-def split_sections(cards: list[Card], notices: list[Notice]) -> tuple[list[Card], list[Card]]:
+def _split_sections(cards: list[Card], notices: list[Notice]) -> tuple[list[Card], list[Card]]:
     """The geometry, ending in one GE card, and the control cards."""
     geometry: list[Card] = []
     control: list[Card] = []
@@ -212,11 +219,6 @@ def split_sections(cards: list[Card], notices: list[Notice]) -> tuple[list[Card]
     return [*unchained(geometry), end], control
 
 
-def control_cards(control: list[Card], notices: list[Notice]) -> list[Card]:
-    """The control cards as NEC-2 needs them, to do what their author's program did."""
-    return _with_execute(_without_mininec_ground(control, notices), notices)
-
-
 def _without_mininec_ground(control: list[Card], notices: list[Notice]) -> list[Card]:
     """GN 3 in NEC-2's terms: a perfect ground, with the real one from radius 0 outwards."""
     cards, mininec = [], False
@@ -229,7 +231,7 @@ def _without_mininec_ground(control: list[Card], notices: list[Notice]) -> list[
         elif mininec and each.name == "RP" and each.ints[0] == 0:
             cards.append(replace(each, ints=(3, *each.ints[1:])))
         elif mininec and each.name == "XQ" and each.ints[0]:  # its own cuts would be of mode 0
-            cuts, phi = 1 + (each.ints[0] == 3), 90 * (each.ints[0] == 2)
+            cuts, phi = (2 if each.ints[0] == 3 else 1), (90 if each.ints[0] == 2 else 0)
             cards.append(card("RP", 3, 91, cuts, 1000, 0, phi, 1, 90, line=each.line))
         else:
             cards.append(each)
@@ -247,13 +249,7 @@ def _with_execute(control: list[Card], notices: list[Notice]) -> list[Card]:
     if {"FR", "EX"} & set(names[anchor:]) - set(names[:anchor]):
         anchor = (solves or executes)[-1]
     if late := [i for i in setups if i > anchor]:
-        notices.append(
-            control[late[0]].notice(
-                "cards",
-                "it follows the last execute card, so NEC-2 would ignore it; it was applied to"
-                " the last run",
-            )
-        )
+        notices.append(control[late[0]].notice("cards", _AFTER_EXECUTE))
         start = max((i + 1 for i in setups if i < anchor), default=0)
         moved = set(late)
         rest = [control[i] for i in range(start, len(control)) if i not in moved]
@@ -263,23 +259,32 @@ def _with_execute(control: list[Card], notices: list[Notice]) -> list[Card]:
     return [*control, card("XQ")] if waiting else control
 
 
-def flatten(
+def remeshed(prepared: PreparedRun, structure: Structure, pieces: Ints | None = None) -> Run:
+    """The run on moved or finer segments, each old one having become so many `pieces`."""
+    run = prepared.run
+    cards = _flatten(run.geometry, run.setup, prepared.structure, structure, pieces)
+    geometry = [each for each in cards if each.name in GEOMETRY]
+    return replace(run, geometry=geometry, setup=cards[len(geometry) :])
+
+
+def _flatten(
     geometry: Sequence[Card],
-    control: Sequence[Card],
+    control: list[Card],
     old: Structure,
     new: Structure,
-    pieces: Ints | None = None,
+    pieces: Ints | None,
 ) -> list[Card]:
     """Plain GW cards for `new`, then GE and the control cards, which were written for `old`.
 
-    Each old segment has become an odd number of `pieces`, or else one.
+    Each old segment has become an odd number of `pieces`, or else one. A source, network or lumped
+    load moves to the middle piece.
     """
     pieces = np.ones(len(old.segments), int) if pieces is None else pieces
     cards = [*_patch_cards(geometry), *wire_cards(new), geometry[-1]]
     for each in control:
         if each.name == "LD" and not cancels(each):
             cards += _loads(each, old, pieces)
-        elif found := ports(each, old):
+        elif found := faults.ports(each, old):
             fields = [n for index in _middles(pieces)[found] for n in new.address(index)]
             ints = (each.ints[0], *fields, each.ints[3]) if each.name == "EX" else tuple(fields)
             cards.append(replace(each, ints=ints))
@@ -289,6 +294,7 @@ def flatten(
 
 
 def _middles(pieces: Ints) -> Ints:
+    """The new index of each old segment's middle piece."""
     return np.asarray(np.cumsum(pieces) - 1 - pieces // 2)
 
 
@@ -306,7 +312,8 @@ def _patch_cards(geometry: Sequence[Card]) -> Iterator[Card]:
 
 
 def _loads(load: Card, old: Structure, pieces: Ints) -> list[Card]:
-    loaded = loaded_segments(load, old)
+    """The LD cards that load the same metal as `load`, by the new segments' absolute numbers."""
+    loaded = faults.loaded_segments(load, old)
     # Under symmetry NEC-2 gives each section the first one's loads; written out, so must we.
     cell = len(old.segments) // old.sections
     loaded = (loaded[loaded < cell] + cell * np.arange(old.sections)[:, None]).ravel()

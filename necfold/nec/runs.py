@@ -1,19 +1,28 @@
-"""What a deck's control cards ask for: NEC-2's rules for which cards are in force, and when."""
+"""What a deck's control cards ask for: NEC-2's rules for which cards are in force, and when.
 
+Set-up cards (EX, LD, TL, NT, GN, GD, EK, KH) stay in force until they are replaced. A request, or
+execute card (XQ, RP, NE, NH), solves the model with them. A run is one such set-up with its
+frequencies and its requests.
+"""
+
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from necfold.nec.deck import GEOMETRY, Card
+from necfold.nec.geometry import Floats
 from necfold.notices import Notice
 
-DEFAULT_MHZ = 299.8
+DEFAULT_MHZ = 299.8  # NEC-2's frequency until an FR card sets one
 MAX_FREQUENCIES = 20_000
 
 EXECUTE = ("XQ", "RP", "NE", "NH")
 PRINTING = ("PT", "PQ")
-VOLTAGE_SOURCES = (0, 5)
-# A card replaces the others of its group, unless it directly follows one of the first three.
-_GROUPS = {"EX": "EX", "LD": "LD", "TL": "NT", "NT": "NT", "GN": "GN", "GD": "GD"}
+VOLTAGE_SOURCES = (0, 5)  # types of EX card
+# A set-up card replaces the earlier ones of its group. Sources, loads and networks add up instead,
+# but only while the cards of the group directly follow one another.
 _CUMULATIVE = ("EX", "LD", "NT")
 _REPLACES_FR = "it replaces the FR card above; add XQ to use both"
 _REPLACES = (
@@ -24,19 +33,20 @@ _REPLACES = (
 
 @dataclass
 class Run:
-    """One set-up, solved at each of its frequencies (MHz)."""
+    """One set-up of a structure, solved at each of its frequencies (MHz)."""
 
     geometry: Sequence[Card]
     setup: list[Card]
     frequencies: list[float]
     requests: list[Card] = field(default_factory=list)
-    last_requests: list[Card] = field(default_factory=list)  # met at the last frequency only
+    last_requests: list[Card] = field(default_factory=list)  # for the last frequency only
 
     def cards(self, *names: str) -> list[Card]:
+        """The set-up cards that have any of these names."""
         return [each for each in self.setup if each.name in names]
 
     def steps(self) -> Iterator[tuple[float, list[Card]]]:
-        """Each frequency, with the requests that are met at it."""
+        """Each frequency, with the requests that apply at it."""
         for mhz in self.frequencies[:-1]:
             yield mhz, self.requests
         yield self.frequencies[-1], self.all_requests
@@ -51,8 +61,17 @@ class Run:
 
     @property
     def has_mininec_soil(self) -> bool:
-        """Whether a second medium starts at the antenna's foot, so that only patterns see it."""
+        """Whether a second medium starts at radius 0: soil that only the patterns see."""
         return any(not any(each.floats[2:]) for each in self.cards("GD"))
+
+    @property
+    def has_voltage_source(self) -> bool:
+        return any(each.ints[0] in VOLTAGE_SOURCES for each in self.cards("EX"))
+
+    @property
+    def joins_ground(self) -> bool:
+        """Whether GE's flag connects the wires that end at z = 0 to the ground."""
+        return self.geometry[-1].ints[0] > 0
 
     @property
     def over_ground(self) -> bool:
@@ -67,18 +86,36 @@ def cancels(card: Card) -> bool:
     return card.name in ("LD", "GN", "EK") and card.ints[0] == -1
 
 
+def is_pattern(request: Card) -> bool:
+    """Whether it asks for a far-field pattern. RP 1 asks for the surface wave instead."""
+    return request.name == "RP" and request.ints[0] != 1
+
+
+def point_count(request: Card) -> int:
+    """How many field points a request has."""
+    counts = {"RP": request.ints[1:3], "NE": request.ints[1:], "NH": request.ints[1:]}
+    return math.prod(count or 1 for count in counts.get(request.name, ()))
+
+
+def grid(request: Card) -> tuple[Floats, Floats]:
+    """An RP card's theta and phi (for RP 1, z and phi) at each point, the first running fastest."""
+    first = request.floats[0] + request.floats[2] * np.arange(request.ints[1] or 1)
+    second = request.floats[1] + request.floats[3] * np.arange(request.ints[2] or 1)
+    return first[None].repeat(len(second), 0).ravel(), second.repeat(len(first))
+
+
 def plan_runs(cards: Sequence[Card], notices: list[Notice] | None = None) -> list[Run]:
     """The runs of one structure. Cards that are replaced unused are noted in `notices`."""
     geometry = [each for each in cards if each.name in GEOMETRY]
     notices = [] if notices is None else notices
     runs: list[Run] = []
-    state: dict[str, list[Card]] = {}
-    unused: set[str] = set()
+    state: dict[str, list[Card]] = {}  # the cards in force, by group
+    unused: set[str] = set()  # the groups that have been set since the last run
     frequencies = [DEFAULT_MHZ]
     waiting: list[Card] = []
     changed, previous = True, ""
     for each in cards[len(geometry) :]:
-        group = _GROUPS.get(each.name, each.name)
+        group = "NT" if each.name == "TL" else each.name
         if each.name in PRINTING:
             continue
         if each.name in EXECUTE:

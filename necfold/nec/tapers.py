@@ -1,4 +1,9 @@
-"""Elements of stepped diameter, and Leeson's uniform elements in their place."""
+"""Elements of stepped diameter, which NEC-2 gets wrong, and Leeson's correction for them.
+
+The correction puts a uniform element of the same resonance in place of each stepped one. It holds
+for a straight, symmetric element near its half-wave resonance, fed or loaded only at its centre,
+and for half of one that stands on the ground.
+"""
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
@@ -6,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from necfold.nec.faults import loaded_segments, ports
+from necfold.nec.faults import all_ports, loaded_segments
 from necfold.nec.geometry import CONTACT, Floats, Ints, Structure
 from necfold.nec.runs import Run
 from necfold.notices import Notice, notice
@@ -22,8 +27,8 @@ _CORRECTED = (
 )
 
 
-class Element(NamedTuple):
-    """A straight run of segments whose radius changes along it, and the rod that stands for it.
+class SteppedElement(NamedTuple):
+    """A straight run of segments whose radius changes along it, and its uniform equivalent.
 
     If Leeson's method does not apply, there is no `uniform` rod, and `obstacle` says why.
     """
@@ -32,7 +37,7 @@ class Element(NamedTuple):
     obstacle: str = ""
     centre: Floats = np.zeros(3)  # or the foot, on the ground
     uniform: Tube = Tube(0, 0)  # with its image, on the ground
-    shrink: float = 1.0
+    shrink: float = 1.0  # the uniform rod's length over the element's
 
     def obstacle_at(self, frequencies: Sequence[float]) -> str:
         """Why the method fails at all of these frequencies (MHz), if it does."""
@@ -41,10 +46,10 @@ class Element(NamedTuple):
         return self.obstacle or ("" if near else "is over 15% from its half-wave resonance")
 
 
-def corrected(runs: Sequence[Run], structure: Structure) -> tuple[Structure, list[Element]]:
+def corrected(runs: Sequence[Run], structure: Structure) -> tuple[Structure, list[SteppedElement]]:
     """The structure with a uniform rod for each element that allows one, and those elements."""
     frequencies = [mhz for run in runs for mhz in run.frequencies]
-    chosen = [e for e in stepped_elements(runs, structure) if not e.obstacle_at(frequencies)]
+    chosen = [e for e in _stepped_elements(runs, structure) if not e.obstacle_at(frequencies)]
     segments = structure.segments.copy()
     for each in chosen:
         offsets = segments["ends"][each.segments] - each.centre
@@ -53,8 +58,10 @@ def corrected(runs: Sequence[Run], structure: Structure) -> tuple[Structure, lis
     return replace(structure, segments=segments), chosen
 
 
-def correction_notices(run: Run, structure: Structure, done: Sequence[Element]) -> Iterator[Notice]:
-    """What `corrected` did, and whether this run strays from where it holds."""
+def leeson_notices(
+    run: Run, structure: Structure, done: Sequence[SteppedElement]
+) -> Iterator[Notice]:
+    """Say which elements were corrected, and warn if this run is too far from their resonance."""
     for first in done[:1]:
         yield notice(
             "leeson",
@@ -76,8 +83,8 @@ def correction_notices(run: Run, structure: Structure, done: Sequence[Element]) 
 
 
 def step_notices(run: Run, structure: Structure) -> Iterator[Notice]:
-    """One notice for the steps that Leeson's method would mend, and one for the rest."""
-    radii, found = 2e3 * structure.segments["radius"], list(stepped_elements([run], structure))
+    """One warning for the steps that Leeson's method would correct, and one for the rest."""
+    radii, found = 2e3 * structure.segments["radius"], list(_stepped_elements([run], structure))
     found.sort(key=lambda each: radii[each.segments].min() / radii[each.segments].max())
     for mendable in (True, False):
         kind = [each for each in found if bool(each.obstacle_at(run.frequencies)) != mendable]
@@ -96,48 +103,49 @@ def step_notices(run: Run, structure: Structure) -> Iterator[Notice]:
             )
 
 
-def stepped_elements(runs: Sequence[Run], structure: Structure) -> Iterator[Element]:
+def _stepped_elements(runs: Sequence[Run], structure: Structure) -> Iterator[SteppedElement]:
+    """Each straight run of segments whose radii differ by `LEAST_STEP` or more."""
     radii = structure.segments["radius"]
     if not len(radii) or radii.max() < LEAST_STEP * radii.min():
         return
     setup = {each for run in runs for each in run.setup}
-    attached = {index for each in setup for index in ports(each, structure)}
+    attached = set(all_ports(setup, structure))
     for each in setup:
         if each.name == "LD" and each.ints[0] in (0, 1, 4) and any(each.floats):
             attached.update(loaded_segments(each, structure).tolist())
-    grounded = all(run.has_ground and run.geometry[-1].ints[0] > 0 for run in runs)
+    grounded = all(run.has_ground and run.joins_ground for run in runs)
     joints, labels = structure.straight_joints, structure.straight_runs
     for label in np.unique(labels[joints[np.diff(radii[joints])[:, 0] != 0]]):
-        mine = np.flatnonzero(labels == label)
-        if radii[mine].max() >= LEAST_STEP * radii[mine].min():
-            yield _element(structure, mine, attached, grounded)
+        indices = np.flatnonzero(labels == label)
+        if radii[indices].max() >= LEAST_STEP * radii[indices].min():
+            yield _element(structure, indices, attached, grounded)
 
 
 def _element(
-    structure: Structure, mine: Ints, attached: Collection[int], grounded: bool
-) -> Element:
+    structure: Structure, indices: Ints, attached: Collection[int], grounded: bool
+) -> SteppedElement:
+    """The element that these segments make. `attached` has the fed and loaded segments."""
     ends = structure.segments["ends"]
-    axis = structure.directions[mine[0]]
+    axis = structure.directions[indices[0]]
     axis = -axis if axis[2] < 0 else axis
-    mine = mine[np.argsort(ends[mine].mean(axis=1) @ axis)]
-    along = ends[mine] @ axis
-    first, last = (mine[0], along[0].argmin()), (mine[-1], along[-1].argmax())
+    indices = indices[np.argsort(structure.middles[indices] @ axis)]
+    along = ends[indices] @ axis
+    first, last = (indices[0], along[0].argmin()), (indices[-1], along[-1].argmax())
     standing = grounded and structure.on_ground[first] and axis[2] > 0.999
     centre = ends[first] if standing else (ends[first] + ends[last]) / 2
     along = np.sort(along - centre @ axis, axis=1)
-    radii, tip = structure.segments["radius"][mine], along.max()
+    radii, tip = structure.segments["radius"][indices], along.max()
     inner = np.where(along.prod(axis=1) < 0, 0, np.abs(along).min(axis=1))
     # Look just inside each end of each segment, and at the same place on the other half.
     probes = along + np.array([1, -1]) * np.minimum(CONTACT * tip, np.diff(along) / 2)
-    opposite = np.searchsorted(along[:, 1], -probes).clip(max=len(mine) - 1)
+    opposite = np.searchsorted(along[:, 1], -probes).clip(max=len(indices) - 1)
     if not (structure.free_ends[last] and (standing or structure.free_ends[first])):
-        return Element(mine, "bends or joins other wires")
-    if not standing and not np.allclose(
-        radii[opposite], radii[:, None], rtol=LEAST_STEP - 1, atol=0
-    ):
-        return Element(mine, "is not the same on both sides")
-    if (inner[np.isin(mine, list(attached))] > 0.02 * tip).any():
-        return Element(mine, "is fed or loaded off its centre")
+        return SteppedElement(indices, "bends or joins other wires")
+    symmetric = np.allclose(radii[opposite], radii[:, None], rtol=LEAST_STEP - 1, atol=0)
+    if not standing and not symmetric:
+        return SteppedElement(indices, "is not the same on both sides")
+    if (inner[np.isin(indices, list(attached))] > 0.02 * tip).any():
+        return SteppedElement(indices, "is fed or loaded off its centre")
     lengths = np.diff(along.clip(min=0))[:, 0]
     uniform = leeson([Tube(*each) for each in zip(lengths, radii, strict=True) if each[0]])
-    return Element(mine, "", centre, uniform, uniform.length / (2 * tip))
+    return SteppedElement(indices, "", centre, uniform, uniform.length / (2 * tip))

@@ -1,7 +1,8 @@
-"""Solving a deck, on PyNEC or on nec2c.
+"""Solving a deck, on PyNEC or on nec2c, into impedances and tables of fields and currents.
 
 It expects a deck that necfold wrote, or one that `prepare` has passed. An engine is a module with
-`version()` and `solve(problem)`; everything that the two share is here.
+`version()` and `solve(run, detail)`. The run that it is given has one frequency and one
+excitation, and its requests are those of `field_requests`. All that the two share is here.
 """
 
 import cmath
@@ -10,48 +11,27 @@ from dataclasses import dataclass, field, replace
 from itertools import product
 
 import numpy as np
-from numpy.typing import NDArray
 
 from necfold.errors import choose, located
 from necfold.nec.deck import Card, Deck, card
 from necfold.nec.engine import nec2c, pynec
-from necfold.nec.engine.problem import (
-    MHZ_METRES,
-    NULL_DB,
-    Complexes,
-    Problem,
-    Refusal,
-    Result,
-    grid,
-    is_pattern,
-)
-from necfold.nec.geometry import Floats, Structure, expand
-from necfold.nec.runs import Run, plan_runs
-
-__all__ = [
-    "ENGINES",
-    "NULL_DB",
-    "Columns",
-    "Output",
-    "Refusal",
-    "require",
-    "solve",
-    "solve_plain",
-    "version",
-]
+from necfold.nec.engine.result import MHZ_METRES, EngineResult, Refusal
+from necfold.nec.engine.result import NULL_DB as NULL_DB
+from necfold.nec.geometry import Complexes, Floats, Structure, expand
+from necfold.nec.runs import Run, grid, is_pattern, plan_runs
 
 _SOLVERS = {"pynec": pynec.solve, "nec2c": nec2c.solve}
 _VERSIONS = {"pynec": pynec.version, "nec2c": nec2c.version}
 ENGINES = tuple(_SOLVERS)
 
-_XQ_PATTERNS = {
+_XQ_PATTERNS = {  # the cuts that XQ 1 to 3 stand for
     1: card("RP", 0, 91, 1, 0, 0, 0, 1),
     2: card("RP", 0, 91, 1, 0, 0, 90, 1),
     3: card("RP", 0, 91, 2, 0, 0, 0, 1, 90),
 }
 
-
-# Nearly all are floats; `tag` and `segment` hold integers, and `field` and `element` text.
+# A table, as columns by name. Nearly all are floats; `tag` and `segment` hold integers, and
+# `field` and `element` text.
 Columns = dict[str, np.ndarray]
 
 _GAINS = ("gain_dbi", "gain_vertical_dbi", "gain_horizontal_dbi")
@@ -61,8 +41,8 @@ _GAINS = ("gain_dbi", "gain_vertical_dbi", "gain_horizontal_dbi")
 class Output:
     """What the engine gives for one run at one frequency.
 
-    `impedances` maps the index of each source's segment to its impedance. `incidence` has a plane
-    wave's direction. Each table is columns by name.
+    `impedances` maps the index of each source's segment to its impedance in ohms. `incidence` has
+    a plane wave's direction. `patterns` and `near_fields` have a table for each request.
     """
 
     mhz: float
@@ -71,7 +51,7 @@ class Output:
     patterns: list[Columns] = field(default_factory=list)
     currents: list[Columns] = field(default_factory=list)
     near_fields: list[Columns] = field(default_factory=list)
-    hides_lower_half: bool = False  # of its patterns, though there is no ground
+    hides_lower_half: bool = False  # whether its patterns stop at z = 0, though there is no ground
 
 
 def version(using: str = "pynec") -> str:
@@ -89,8 +69,9 @@ def require(name: object) -> str:
 def solve(deck: Deck, detail: str | None = None, using: str = "pynec") -> Iterator[Output]:
     """Solve every run of `deck` at every frequency.
 
-    `detail` names the one table of `Output` to fill in full, for each plane wave in turn.
-    Without it there are only impedances and each pattern's total gain.
+    `detail` names the one table of `Output` to fill in full: "patterns", "currents" or
+    "near_fields". Without it there are only impedances and each pattern's total gain, and only
+    the first direction of a plane wave is solved.
     """
     for cards in deck.structures():
         for run in plan_runs(cards):
@@ -103,36 +84,36 @@ def solve_step(
 ) -> Iterator[Output]:
     """Solve one run at one frequency, for these requests in place of its own."""
     wanted = [] if detail == "currents" else field_requests(requests, detail == "near_fields")
-    setup = _networked([_plain(each, run.frequencies[0]) for each in run.setup])
+    setup = _with_source_networks([_normalised(each, run.frequencies[0]) for each in run.setup])
     for excited, incidence in _incidences(setup, bool(detail)):
-        result = _result(Problem(run.geometry, excited, mhz, wanted, detail), using)
+        result = _result(Run(run.geometry, excited, [mhz], wanted), detail, using)
         output = Output(mhz, result.impedances, incidence, hides_lower_half=result.hides_lower_half)
         upper_half = run.has_ground or result.hides_lower_half
         for request, gains in zip(wanted, result.gains, strict=False):
-            output.patterns.append(pattern_columns(request, gains, upper_half))
-        output.near_fields += map(field_columns, wanted, result.fields)
+            output.patterns.append(_pattern_columns(request, gains, upper_half))
+        output.near_fields += map(_field_columns, wanted, result.fields)
         if result.currents is not None and len(result.currents):
-            output.currents.append(current_columns(expand(run.geometry), result.currents))
+            output.currents.append(_current_columns(expand(run.geometry), result.currents))
         yield output
 
 
-def solve_plain(cards: Sequence[Card], using: str = "pynec") -> Result:
-    """Solve a deck that needs no planning: geometry, set-up, one frequency, then whole RP cards.
+def solve_plain(cards: Sequence[Card], using: str = "pynec") -> EngineResult:
+    """Solve a deck that needs no planning: geometry, set-up, one FR card, then RP cards in full.
 
     For a lone dipole, `solve` would add a quarter to the engine's own time.
     """
     names = [each.name for each in cards]
     built, set_up = names.index("GE") + 1, names.index("FR")
     geometry, setup, requests = cards[:built], cards[built:set_up], cards[set_up + 1 :]
-    return _result(Problem(geometry, setup, cards[set_up].floats[0], requests, None), using)
+    return _result(Run(geometry, [*setup], [cards[set_up].floats[0]], [*requests]), None, using)
 
 
-def _result(problem: Problem, using: str) -> Result:
-    result = _SOLVERS[using](problem)
+def _result(run: Run, detail: str | None, using: str) -> EngineResult:
+    result = _SOLVERS[using](run, detail)
     if not all(map(cmath.isfinite, result.impedances.values())):
         raise Refusal(
-            f"the engine gave no finite impedance at {problem.mhz:g} MHz; look for wires that"
-            " coincide, or a load or line that shorts the source"
+            f"the engine gave no finite impedance at {run.frequencies[0]:g} MHz; look for wires"
+            " that coincide, or a load or line that shorts the source"
         )
     return result
 
@@ -148,25 +129,27 @@ def field_requests(requests: Sequence[Card], near: bool = False) -> list[Card]:
         if each.name == "XQ":
             found += [_XQ_PATTERNS[mode]] if mode else []
         elif each.name == "RP":
+            # Of XNDA, only the D digit is kept, which chooses power gain or directive gain.
             ints = (mode, counts[0] or 1, counts[1] or 1, 1000 + counts[2] // 10 % 10 * 10)
-            found.append(Card("RP", ints, (*each.floats[:4], each.floats[4] * (mode == 1), 0.0)))
+            distance = each.floats[4] if mode == 1 else 0.0  # only the surface wave needs one
+            found.append(Card("RP", ints, (*each.floats[:4], distance, 0.0)))
         elif any(counts):
             found.append(replace(each, ints=(mode, *(count or 1 for count in counts))))
     return [each for each in found if is_pattern(each) != near]
 
 
-def _plain(each: Card, first_mhz: float) -> Card:
+def _normalised(each: Card, first_mhz: float) -> Card:
     """A set-up card without what only steers printing, or depends on the frequencies before."""
     if each.name == "EX" and each.ints[3]:  # some of these print flags crash PyNEC
         return replace(each, ints=(*each.ints[:3], 0))
-    if each.name == "GN" and each.floats[1] < 0:  # the permittivity's imaginary part, at first
+    if each.name == "GN" and each.floats[1] < 0:  # it gives ε″ at the first frequency, not σ
         conductivity = -each.floats[1] * first_mhz / (59.96 * MHZ_METRES)
         return replace(each, floats=(each.floats[0], conductivity, *each.floats[2:]))
     return each
 
 
-def _networked(setup: list[Card]) -> list[Card]:
-    """With an empty network on each of several sources, if there are networks at all.
+def _with_source_networks(setup: list[Card]) -> list[Card]:
+    """The set-up with an empty network on each of several sources, if it has any network at all.
 
     Where only some sources are on one, PyNEC gives up, and nec2c counts the others' power as lost.
     """
@@ -193,7 +176,8 @@ def _incidences(setup: list[Card], every: bool) -> Iterator[tuple[list[Card], di
         yield [*rest, wave], {"incidence_theta_deg": theta, "incidence_phi_deg": phi}
 
 
-def pattern_columns(request: Card, gains: Floats, upper_half: bool) -> Columns:
+def _pattern_columns(request: Card, gains: Floats, upper_half: bool) -> Columns:
+    """The gains that an RP card asks for, above the horizon only if `upper_half`."""
     theta, phi = grid(request)
     columns = {"theta_deg": theta, "phi_deg": phi, **dict(zip(_GAINS, gains, strict=False))}
     if upper_half:
@@ -202,7 +186,8 @@ def pattern_columns(request: Card, gains: Floats, upper_half: bool) -> Columns:
     return columns
 
 
-def current_columns(structure: Structure, current: Complexes) -> Columns:
+def _current_columns(structure: Structure, current: Complexes) -> Columns:
+    """The current in amperes at the middle of each segment."""
     tags = structure.segments["tag"]
     numbers = np.arange(1, len(tags) + 1)
     for tag in np.unique(tags[tags != 0]):
@@ -210,7 +195,7 @@ def current_columns(structure: Structure, current: Complexes) -> Columns:
     return {
         "tag": tags,
         "segment": numbers,
-        **_places(structure.segments["ends"].mean(axis=1).T),
+        **_places(structure.middles.T),
         "current_re": current.real,
         "current_im": current.imag,
         "current_mag": np.abs(current),
@@ -218,7 +203,7 @@ def current_columns(structure: Structure, current: Complexes) -> Columns:
     }
 
 
-def field_columns(request: Card, field: Complexes) -> Columns:
+def _field_columns(request: Card, field: Complexes) -> Columns:
     """The field that an NE, NH or RP 1 card asks for, in x, y and z."""
     if request.name == "RP":
         places, field = _surface_wave(request, field)
@@ -231,7 +216,7 @@ def field_columns(request: Card, field: Complexes) -> Columns:
     return columns | {"magnitude": np.linalg.norm(field, axis=0)}
 
 
-def _places(points: NDArray[np.float64]) -> Columns:
+def _places(points: Floats) -> Columns:
     return {f"{axis}_m": place for axis, place in zip("xyz", points, strict=True)}
 
 

@@ -13,16 +13,9 @@ import numpy as np
 
 from necfold.errors import NecfoldError
 from necfold.nec.deck import Card, card
-from necfold.nec.engine.problem import (
-    NULL_DB,
-    Complexes,
-    Problem,
-    Refusal,
-    Result,
-    grid,
-    is_pattern,
-)
-from necfold.nec.geometry import Floats
+from necfold.nec.engine.result import NULL_DB, EngineResult, Refusal
+from necfold.nec.geometry import Complexes, Floats
+from necfold.nec.runs import Run, grid, is_pattern
 
 INSTALL = "install nec2c on the PATH (apt install nec2c)"
 TIME_LIMIT = 3600.0  # seconds for one matrix; a deck's own time limit comes first
@@ -66,12 +59,15 @@ def version() -> str:
     return " ".join(done.stdout.decode(errors="replace").split()[:2]) or "nec2c"
 
 
-def solve(problem: Problem) -> Result:
-    cards = [*problem.geometry, *problem.setup, card("FR", 0, 1, 0, 0, problem.mhz, digits=10)]
-    cards += [card("PT", -1)] * (problem.detail != "currents") + [card("XQ"), *problem.requests]
-    printout = _printout("\n".join(["CE", *map(_text, cards), "EN", ""]), problem.mhz)
+def solve(run: Run, detail: str | None) -> EngineResult:
+    (mhz,) = run.frequencies
+    cards = [*run.geometry, *run.setup, card("FR", 0, 1, 0, 0, mhz, digits=10)]
+    if detail != "currents":
+        cards.append(card("PT", -1))  # which turns off the printing of currents
+    cards += [card("XQ"), *run.requests]
+    printout = _printout("\n".join(["CE", *map(_text, cards), "EN", ""]), mhz)
     try:
-        return _read(printout, problem)
+        return _read(printout, run, detail)
     except (ValueError, IndexError):
         raise Refusal("nec2c's printout is not as expected; use nec2c 1.3, or pynec") from None
 
@@ -81,6 +77,7 @@ def _text(each: Card) -> str:
 
 
 def _printout(deck: str, mhz: float) -> str:
+    """Run nec2c on a deck's text, and return what it prints."""
     quiet = subprocess.DEVNULL
     try:
         with tempfile.TemporaryDirectory(prefix="necfold-", ignore_cleanup_errors=True) as folder:
@@ -122,21 +119,21 @@ def _wait(child: "subprocess.Popen[bytes]", folder: str) -> int:
         child.wait()
 
 
-def _read(printout: str, problem: Problem) -> Result:
+def _read(printout: str, run: Run, detail: str | None) -> EngineResult:
     # nec2c echoes each card above what it gives, and the last card is EN.
-    solved, *answers, _ = printout.split("DATA CARD No:")[-len(problem.requests) - 2 :]
-    result = Result()
-    if problem.fed:
+    solved, *answers, _ = printout.split("DATA CARD No:")[-len(run.requests) - 2 :]
+    result, fed = EngineResult(), run.has_voltage_source
+    if fed:
         for _, segment, *values in _rows(solved, "ANTENNA INPUT PARAMETERS"):
             result.impedances[int(segment) - 1] = complex(values[4], values[5])
-    if problem.detail == "currents" and "CURRENTS AND LOCATION" in solved:
+    if detail == "currents" and "CURRENTS AND LOCATION" in solved:
         result.currents = np.array(_rows(solved, "CURRENTS AND LOCATION"))[:, 6:8] @ [1, 1j]
-    for request, text in zip(problem.requests, answers, strict=True):
+    for request, text in zip(run.requests, answers, strict=True):
         if is_pattern(request):
             kind = "RADIATED POWER" if request.ints[3] // 10 % 10 else "INPUT POWER"
-            watts = float(solved.split(kind)[1].split("=")[1].split()[0]) if problem.fed else 0.0
+            watts = float(solved.split(kind)[1].split("=")[1].split()[0]) if fed else 0.0
             gains = _gains(request, _rows(text, "RADIATION PATTERNS"), watts)
-            result.gains.append(gains[: 3 if problem.detail else 1])
+            result.gains.append(gains[: 3 if detail else 1])
         else:
             result.fields.append(_phasors(np.array(_rows(text, "FIELDS"))[:, 3:9].T))
     return result
@@ -154,7 +151,7 @@ def _rows(text: str, title: str) -> list[list[float]]:
 
 
 def _gains(request: Card, rows: list[list[float]], watts: float) -> Floats:
-    """Total, vertical and horizontal gain. The fields give them more finely than they print."""
+    """Total, vertical and horizontal gain in dB, from the fields, which have more digits."""
     theta, _ = grid(request)
     printed = np.array(rows).reshape(-1, 11).T
     found = printed[[4, 2, 3]]
@@ -171,5 +168,5 @@ def _gains(request: Card, rows: list[list[float]], watts: float) -> Floats:
 
 
 def _phasors(printed: Floats) -> Complexes:
-    """From rows of magnitude and degrees in turn."""
+    """Complex values, from alternate rows of magnitude and phase in degrees."""
     return np.asarray(printed[::2] * np.exp(1j * np.radians(printed[1::2])))

@@ -1,6 +1,6 @@
-"""The one module that calls PyNEC.
+"""The engine PyNEC. No other module calls it.
 
-Each problem gets a new context, and every array is copied out while that context lives.
+Each solve gets a new context, and every array is copied out while that context lives.
 """
 
 from collections.abc import Sequence
@@ -11,8 +11,9 @@ import PyNEC
 from numpy.typing import NDArray
 
 from necfold.nec.deck import Card, card
-from necfold.nec.engine.problem import MHZ_METRES, Problem, Refusal, Result, is_pattern
+from necfold.nec.engine.result import MHZ_METRES, EngineResult, Refusal
 from necfold.nec.geometry import ARBITRARY, QUADRILATERAL, RECTANGLE, expand
+from necfold.nec.runs import Run, is_pattern
 
 _NEAR_ZERO = 1e-12  # S/m; PyNEC refuses a conductivity of exactly zero
 _AIR = card("GN", 0, 0, 0, 0, 1, _NEAR_ZERO)
@@ -26,44 +27,46 @@ def version() -> str:
     return f"PyNEC {metadata.version('PyNEC')}"
 
 
-def solve(problem: Problem) -> Result:
+def solve(run: Run, detail: str | None) -> EngineResult:
     try:
-        return _solve(problem)
+        return _solve(run, detail)
     except (RuntimeError, MemoryError):
         raise Refusal(
-            f"PyNEC gave up at {problem.mhz:g} MHz, and gives no reason; look for crowded"
+            f"PyNEC gave up at {run.frequencies[0]:g} MHz, and gives no reason; look for crowded"
             " junctions or too large a model, or try --engine nec2c"
         ) from None
 
 
-def _solve(problem: Problem) -> Result:
-    context, flag, airy = PyNEC.nec_context(), problem.geometry[-1].ints[0], False
-    if flag and not problem.has_ground:
+def _solve(run: Run, detail: str | None) -> EngineResult:
+    context, flag, over_air = PyNEC.nec_context(), run.geometry[-1].ints[0], False
+    if flag and not run.has_ground:
         # PyNEC refuses GE's flag without a ground. Wires that it joins to z = 0 get one of air.
-        airy = flag > 0 and bool(expand(problem.geometry).on_ground.any())
-        flag = int(airy)
-    _build(context.get_geometry(), problem.geometry)
+        over_air = flag > 0 and bool(expand(run.geometry).on_ground.any())
+        flag = int(over_air)
+    _build(context.get_geometry(), run.geometry)
     context.geometry_complete(flag)
-    for each in [*[_AIR] * airy, *problem.setup]:
+    for each in [_AIR, *run.setup] if over_air else run.setup:
         _set_up(context, each)
-    context.fr_card(0, 1, problem.mhz, 0.0)
-    if problem.detail != "currents":
+    context.fr_card(0, 1, run.frequencies[0], 0.0)
+    if detail != "currents":
         context.pt_card(-1, 0, 0, 0)
     context.xq_card(0)
-    result = Result(hides_lower_half=airy)
-    if problem.fed:
+    result = EngineResult(hides_lower_half=over_air)
+    if run.has_voltage_source:
         feeds = context.get_input_parameters(0)
         for segment, z in zip(feeds.get_segment(), feeds.get_impedance(), strict=True):
             result.impedances[int(segment) - 1] = complex(z)
-    if problem.detail == "currents" and (currents := context.get_structure_currents(0)).get_n():
+    if detail == "currents" and (currents := context.get_structure_currents(0)).get_n():
         result.currents = np.array(currents.get_current())
-    _add_fields(context, problem, result)
+    _add_fields(context, run, detail, result)
     return result
 
 
-def _add_fields(context: PyNEC.nec_context, problem: Problem, result: Result) -> None:
+def _add_fields(
+    context: PyNEC.nec_context, run: Run, detail: str | None, result: EngineResult
+) -> None:
     far = near = 0  # each kind of result has its own running index
-    for each in problem.requests:
+    for each in run.requests:
         if each.name != "RP":
             getattr(context, f"{each.name.lower()}_card")(*each.ints, *each.floats)
             found, near = context.get_near_field_pattern(near), near + 1
@@ -75,7 +78,7 @@ def _add_fields(context: PyNEC.nec_context, problem: Problem, result: Result) ->
         context.rp_card(mode, thetas, phis, 1, 0, xnda // 10 % 10, 0, theta, phi, d_theta, *rest)
         found, far = context.get_radiation_pattern(far), far + 1
         if is_pattern(each):
-            parts = ("tot", "vert", "horiz") if problem.detail else ("tot",)
+            parts = ("tot", "vert", "horiz") if detail else ("tot",)
             result.gains.append(np.array([getattr(found, f"get_gain_{x}")() for x in parts]))
         else:
             parts = ("theta", "phi", "r")
@@ -138,7 +141,10 @@ def _set_up(context: PyNEC.nec_context, each: Card) -> None:
 def rod_currents(
     length: float, radius: float, drives: NDArray[np.floating]
 ) -> NDArray[np.complexfloating]:
-    """A lone rod's current on each segment, for each row of volts. Sizes are in wavelengths."""
+    """A lone rod's current on each segment, in amperes. Sizes are in wavelengths.
+
+    Each row of `drives` has the volts across each segment, and gives a row of currents.
+    """
     context, half = PyNEC.nec_context(), length / 2
     context.get_geometry().wire(1, drives.shape[1], 0, -half, 0, 0, half, 0, radius, 1.0, 1.0)
     context.geometry_complete(0)
