@@ -1,17 +1,16 @@
-"""The commands `init` and `import`, which make a new study."""
+"""The commands that make a design: `init`, `import`, `tune`, `optimize`, `tolerance`, `cutlist`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
 import necfold as nf
-from necfold.cli.options import Jobs, Model, Seed, StudyPath, output_option, say
+from necfold.cli import options
+from necfold.cli.options import output_option, say
 from necfold.errors import NecfoldError
 from necfold.files import check_writable
-
-_USUAL = "[default: from [optimize], or 1 mm]"
-
 
 if TYPE_CHECKING:
     from necfold.design.outcome import Outcome
@@ -19,8 +18,10 @@ if TYPE_CHECKING:
 NewStudy = Annotated[str | None, output_option("The study file to write. [default: print it]")]
 ChangedStudy = Annotated[str | None, output_option("The study file to write with the new sizes.")]
 Force = Annotated[bool, Option("--force", help="Replace the output if it exists.")]
+Seed = Annotated[int, Option(metavar="N", help="The seed of the random numbers.")]
 
-_INTERRUPTED = 130
+_USUAL = "[default: from [optimize], or 1 mm]"
+_INTERRUPTED = 130  # the exit status after Ctrl-C
 
 
 def init(
@@ -53,11 +54,11 @@ def init(
     force: Force = False,
 ) -> None:
     """Write a tuned and commented study to start from."""
-    check_study_path(output, force)
+    _check_study_path(output, force)
     study = nf.init(
         design, frequency, diameter=diameter, elements=elements, driver=driver, boom=boom
     )
-    emit(study, output)
+    _save_or_print(study, output)
 
 
 def import_(
@@ -83,17 +84,17 @@ def import_(
     """Make a study from a Yagi's deck or table of sizes."""
     from necfold.importers.yagi import imported
 
-    check_study_path(output, force)
+    _check_study_path(output, force)
     study, notes, warnings = imported(file, frequency, unit, diameter, separation, keep_driver)
     for note in notes if output else ():  # a printed study has them as its opening comments
         say(f"note: {note}")
     for warning in warnings:
         say(f"warning: {warning}")
-    emit(study, output)
+    _save_or_print(study, output)
 
 
 def tune(
-    study: StudyPath,
+    study: options.StudyPath,
     output: ChangedStudy = None,
     match: Annotated[
         str | None,
@@ -104,34 +105,34 @@ def tune(
             " [default: the match that the driver has]",
         ),
     ] = None,
-    model: Model = None,
+    model: options.Model = None,
 ) -> None:
     """Cut the driven element to resonance, and match it."""
-    check_study_path(output)
-    conclude(nf.tune(study, match, model=model), output)
+    _check_study_path(output)
+    _show_outcome(nf.tune(study, match, model=model), output)
 
 
 def optimize(
-    study: StudyPath,
+    study: options.StudyPath,
     output: ChangedStudy = None,
     seed: Seed = 0,
     starts: Annotated[
         int | None,
         Option(metavar="N", help="How many times to start the search. [default: 3 to 20]"),
     ] = None,
-    jobs: Jobs = None,
-    model: Model = None,
+    jobs: options.Jobs = None,
+    model: options.Model = None,
 ) -> None:
     """Find the sizes that best meet the [optimize] table.
 
     Ctrl-C keeps the best design so far. Exits with 1 if a limit is missed.
     """
-    check_study_path(output)
-    conclude(nf.optimize(study, seed=seed, starts=starts, jobs=jobs, model=model), output)
+    _check_study_path(output)
+    _show_outcome(nf.optimize(study, seed=seed, starts=starts, jobs=jobs, model=model), output)
 
 
 def tolerance(
-    study: StudyPath,
+    study: options.StudyPath,
     output: Annotated[
         str | None, output_option("A .csv, .json or .parquet of every build.")
     ] = None,
@@ -148,13 +149,13 @@ def tolerance(
     ] = None,
     min_gain_dbi: Annotated[float | None, Option(metavar="X", help="A build's least gain.")] = None,
     seed: Seed = 0,
-    jobs: Jobs = None,
-    model: Model = None,
+    jobs: options.Jobs = None,
+    model: options.Model = None,
 ) -> None:
     """Show what errors of cutting and placing will do."""
     from necfold.output.terminal import wrapped
 
-    check_table_path(output)
+    _check_table_path(output)
     spread = nf.tolerance(
         nf.load(study),
         cut,
@@ -172,7 +173,7 @@ def tolerance(
 
 
 def cutlist(
-    study: StudyPath,
+    study: options.StudyPath,
     output: Annotated[str | None, output_option("A .csv, .json or .parquet file.")] = None,
     unit: Annotated[
         str | None,
@@ -183,7 +184,7 @@ def cutlist(
     from necfold.design.cut_sheet import cut_sheet
     from necfold.output.terminal import sheet_text
 
-    check_table_path(output)
+    _check_table_path(output)
     loaded = nf.load(study)
     sheet = cut_sheet(loaded, unit)
     if output:
@@ -193,14 +194,14 @@ def cutlist(
         say(f"warning: {study}: {warning}")
 
 
-def check_table_path(output: str | None) -> None:
+def _check_table_path(output: str | None) -> None:
     from necfold.output import tables
 
     if output:
         tables.check_table_path(output, tables.READABLE)
 
 
-def check_study_path(output: str | None, may_replace: bool = True) -> None:
+def _check_study_path(output: str | None, may_replace: bool = True) -> None:
     if output and Path(output).suffix.lower() != ".toml":
         raise NecfoldError(f"{output}: a study's name must end in .toml; rename the output")
     if output and Path(output).exists() and not may_replace:
@@ -209,7 +210,7 @@ def check_study_path(output: str | None, may_replace: bool = True) -> None:
         check_writable(output)
 
 
-def emit(study: "nf.Study", output: str | None) -> None:
+def _save_or_print(study: "nf.Study", output: str | None) -> None:
     from necfold.study.writer import study_text
 
     if output:
@@ -219,14 +220,13 @@ def emit(study: "nf.Study", output: str | None) -> None:
         print(study_text(study), end="")
 
 
-def conclude(outcome: "Outcome", output: str | None) -> None:
-    from dataclasses import replace
-
+def _show_outcome(outcome: "Outcome", output: str | None) -> None:
+    """Save the study, print its figures and cut list, and exit with 1 if an aim was missed."""
     from necfold.design.cut_sheet import cut_sheet
     from necfold.output.terminal import sheet_text, wrapped
 
     if output:
-        emit(outcome.study, output)
+        _save_or_print(outcome.study, output)
     figures = wrapped(repr(replace(outcome, misses=())))
     print(figures, sheet_text(cut_sheet(outcome.study)), sep="\n\n")
     if not output:

@@ -1,4 +1,4 @@
-"""Options and habits that the commands share."""
+"""The arguments and options that several commands take, and helpers for reading them."""
 
 import sys
 from collections.abc import Iterable
@@ -31,10 +31,6 @@ Jobs = Annotated[
     int | None, Option("--jobs", "-j", metavar="N", help="How many cores to use. [default: all]")
 ]
 Timeout = Annotated[float, Option(metavar="SECONDS", help="The time limit for each deck.")]
-Seed = Annotated[int, Option(metavar="N", help="The seed of the random numbers.")]
-Measured = Annotated[
-    str | None, Option(metavar="FILE.s1p", help="A measurement for the VSWR and Smith plots.")
-]
 
 
 def output_option(description: str, metavar: str = "FILE") -> object:
@@ -42,11 +38,12 @@ def output_option(description: str, metavar: str = "FILE") -> object:
 
 
 def say(message: str) -> None:
-    """Tell the user something that is not a result."""
+    """Print a note, a warning or an error. They go to standard error, apart from the results."""
     print(message, file=sys.stderr)
 
 
 def assignments(option: str, texts: list[str] | None) -> dict[str, str]:
+    """The NAME=VALUE pairs given to an option that can be repeated."""
     pairs = {}
     for text in texts or ():
         name, _, value = map(str.strip, text.partition("="))
@@ -56,7 +53,7 @@ def assignments(option: str, texts: list[str] | None) -> dict[str, str]:
     return pairs
 
 
-def spare_inputs(output: str | None, inputs: Iterable[str | None]) -> None:
+def protect_inputs(output: str | None, inputs: Iterable[str | None]) -> None:
     """Refuse an output that would replace an input."""
     for each in inputs:
         if output and each and same_file(each, output):

@@ -1,4 +1,4 @@
-"""The commands `plot` and `report`."""
+"""The commands that draw: `plot`, `report` and `explore`."""
 
 import logging
 import time
@@ -11,8 +11,13 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 import necfold as nf
-from necfold.cli.options import Measured, Model, StudyPath, output_option, say, spare_inputs
+from necfold.cli import options
+from necfold.cli.options import output_option, protect_inputs, say
 from necfold.errors import NecfoldError
+
+Measured = Annotated[
+    str | None, Option(metavar="FILE.s1p", help="A measurement for the VSWR and Smith plots.")
+]
 
 
 def plot(
@@ -35,14 +40,14 @@ def plot(
         str | None, Option(metavar="COLUMN", help="What a gain plot or a heat map shows.")
     ] = None,
     measured: Measured = None,
-    model: Model = None,
+    model: options.Model = None,
 ) -> None:
     """Draw the plot that fits a study, a deck or a table."""
     from necfold.output import figures, terminal
 
-    spare_inputs(output, [*inputs, measured])
+    protect_inputs(output, [*inputs, measured])
     figures.check_figure_path(output)
-    with _telling_warnings() as lines:
+    with _collected_warnings() as lines:
         drawn = figures.draw(inputs, kind, x, value, measured, model)
         figures.save_figure(drawn.figure, output)
         say(f"wrote {output}")
@@ -55,22 +60,22 @@ def plot(
 
 
 def report(
-    study: StudyPath,
+    study: options.StudyPath,
     output: Annotated[str, output_option("The .html file to write.")],
     measured: Measured = None,
-    model: Model = None,
+    model: options.Model = None,
 ) -> None:
     """Write one printable page about a design."""
     if Path(output).suffix.lower() not in (".html", ".htm"):
         raise NecfoldError(f"{output}: a report is a web page; end its name in .html")
-    spare_inputs(output, [study, measured])
-    with _telling_warnings():
+    protect_inputs(output, [study, measured])
+    with _collected_warnings():
         nf.report(study, output, measured=measured, model=model)
         say(f"wrote {output}")
 
 
 @contextmanager
-def _telling_warnings() -> Iterator[list[str]]:
+def _collected_warnings() -> Iterator[list[str]]:
     """Gather what is warned or logged while drawing, and then say each line once."""
     from necfold.output.plot.style import PlotWarning
 
@@ -94,7 +99,7 @@ def _telling_warnings() -> Iterator[list[str]]:
 
 
 def explore(
-    study: StudyPath,
+    study: options.StudyPath,
     port: Annotated[
         int,
         Option(
@@ -106,7 +111,7 @@ def explore(
         ),
     ] = 0,
     no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
-    model: Model = None,
+    model: options.Model = None,
 ) -> None:
     """Move a study's elements on a live page, and watch the result."""
     import webbrowser

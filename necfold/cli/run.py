@@ -1,4 +1,4 @@
-"""The command `run`."""
+"""The commands that solve a model as it is: `run`, `deck`, `check`, `example` and `dipole`."""
 
 import io
 import sys
@@ -12,19 +12,7 @@ from typer import Argument, Exit, Option
 
 import necfold as nf
 from necfold.cli import options
-from necfold.cli.options import (
-    AnyPath,
-    Engine,
-    Jobs,
-    Leeson,
-    Model,
-    Timeout,
-    Values,
-    assignments,
-    output_option,
-    say,
-    spare_inputs,
-)
+from necfold.cli.options import assignments, output_option, protect_inputs, say
 from necfold.errors import NecfoldError, choose, located, shown
 from necfold.files import write_text
 from necfold.pool.workers import TIMEOUT
@@ -37,20 +25,19 @@ def run(
         list[str], Argument(metavar="INPUT", help="Study files, NEC decks or folders of them.")
     ],
     output: Annotated[str | None, output_option("A .csv, .json, .parquet or .s1p file.")] = None,
-    model: Model = None,
-    engine: Engine = None,
-    leeson: Leeson = False,
+    model: options.Model = None,
+    engine: options.Engine = None,
+    leeson: options.Leeson = False,
     reference: Annotated[
         float | None, Option(metavar="OHMS", help="For the VSWR, in place of the input's.")
     ] = None,
-    values: Values = None,
+    values: options.Values = None,
     sweep: Annotated[
         list[str] | None,
         Option(metavar="NAME=START:STOP:POINTS", help="Sweep a key or symbol. Or NAME=A,B,C."),
     ] = None,
     table: Annotated[
-        str,
-        Option(metavar="KIND", help="results, pattern, currents or near-fields."),
+        str, Option(metavar="KIND", help="results, pattern, currents or near-fields.")
     ] = "results",
     cut: Annotated[
         str | None,
@@ -66,11 +53,11 @@ def run(
     lobes: Annotated[
         bool, Option("--lobes", help="Add a study's front-to-rear ratio and highest side lobe.")
     ] = False,
-    jobs: Jobs = None,
+    jobs: options.Jobs = None,
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Solve on the Dask cluster at this address.")
     ] = None,
-    timeout: Timeout = TIMEOUT,
+    timeout: options.Timeout = TIMEOUT,
 ) -> None:
     """Run studies and decks into a table.
 
@@ -86,7 +73,7 @@ def run(
         format_ = choose(format_, ("text", "csv", "json"))
     given, over = assignments("--set", values), _ranges(sweep)
     if output:
-        spare_inputs(output, sources_in(inputs))
+        protect_inputs(output, sources_in(inputs))
         tables.check_table_path(output)
     resume = _resume_path(output) if output and table == "results" else None
     if table != "pattern" and (cut or step is not None):
@@ -112,8 +99,8 @@ def run(
         tables.write_table(frame, output)
         if resume:
             discard(resume)
-        rows = f"{len(frame):,} row{'s' * (len(frame) != 1)}"
-        say(f"wrote {rows} to {output}" + f" ({failed:,} failed)" * bool(failed))
+        rows = "1 row" if len(frame) == 1 else f"{len(frame):,} rows"
+        say(f"wrote {rows} to {output}" + (f" ({failed:,} failed)" if failed else ""))
     elif format_ != "text":
         if isinstance(sys.stdout, io.TextIOWrapper):  # the same bytes as in a file
             sys.stdout.reconfigure(encoding="utf-8", errors="replace", newline="")
@@ -135,6 +122,7 @@ def _resume_path(output: str) -> str | None:
 
 
 def _ranges(texts: list[str] | None) -> dict[str, object]:
+    """The --sweep options, as the `over` argument of `necfold.run`."""
     ranges: dict[str, object] = {}
     for name, text in assignments("--sweep", texts).items():
         if text.count(":") == 2:
@@ -172,19 +160,19 @@ def _cluster(address: str | None) -> Iterator[Executor | None]:
 
 
 def deck(
-    source: AnyPath,
+    source: options.AnyPath,
     output: Annotated[
         str | None, output_option("A .nec file, or a folder for a sweep's decks.", "PATH")
     ] = None,
-    model: Model = None,
-    values: Values = None,
-    leeson: Leeson = False,
+    model: options.Model = None,
+    values: options.Values = None,
+    leeson: options.Leeson = False,
 ) -> None:
     """Write a study's deck, or any deck as plain NEC-2."""
     from necfold.batch.deck_files import is_deck
     from necfold.study.variation import varied
 
-    options.spare_inputs(output, [source])
+    protect_inputs(output, [source])
     given = assignments("--set", values)
     study = None if is_deck(source) else varied(source, {"model": model}, given)
     if study and study.sweep and output and Path(output).suffix.lower() != ".nec":
@@ -195,7 +183,7 @@ def deck(
         say("note: this is the study's own design; for a deck of each swept point, use -o FOLDER")
     if output and Path(output).is_dir():
         output = str(Path(output, Path(source).stem + ".nec"))
-        options.spare_inputs(output, [source])
+        protect_inputs(output, [source])
     if output:
         write_text(output, text)
     else:
@@ -203,6 +191,7 @@ def deck(
 
 
 def _write_sweep(study: "nf.Study", folder: Path, stem: str) -> None:
+    """Write a deck for each point of the study's sweep."""
     from necfold.batch.export import sweep_decks
 
     decks = {folder / f"{stem}-{number}.nec": each for number, each in sweep_decks(study)}
@@ -224,12 +213,12 @@ def _write_sweep(study: "nf.Study", folder: Path, stem: str) -> None:
 
 
 def check(
-    source: AnyPath,
-    model: Model = None,
-    values: Values = None,
-    timeout: Timeout = TIMEOUT,
-    engine: Engine = None,
-    leeson: Leeson = False,
+    source: options.AnyPath,
+    model: options.Model = None,
+    values: options.Values = None,
+    timeout: options.Timeout = TIMEOUT,
+    engine: options.Engine = None,
+    leeson: options.Leeson = False,
 ) -> None:
     """Say how far a study's or a deck's result can be trusted.
 
