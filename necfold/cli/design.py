@@ -36,15 +36,16 @@ def init(
     output: NewStudy = None,
     frequency: Annotated[str, Option(metavar="F", help="The design frequency.")] = "146 MHz",
     diameter: Annotated[
-        str | None, Option(metavar="SIZE", help="Of every element, such as 6mm or 1/4in.")
+        str | None, Option(metavar="SIZE", help="Every element's diameter, such as 6mm or 1/4in.")
     ] = None,
     elements: Annotated[
-        int | None, Option(metavar="N", help="How many, from 2 up. [default: 3; dl6wu: 10]")
+        int | None, Option(metavar="N", help="How many elements, from 2. [default: 3; dl6wu: 10]")
     ] = None,
     driver: Annotated[
         str,
         Option(
-            metavar="KIND", help="folded, round (a fold's ends), dipole, hairpin, tee or gamma."
+            metavar="KIND",
+            help="folded, round (a round-ended fold), dipole, hairpin, tee or gamma.",
         ),
     ] = "folded",
     boom: Annotated[
@@ -68,13 +69,14 @@ def import_(
         str | None, Option(metavar="F", help="The design frequency. A table needs it.")
     ] = None,
     unit: Annotated[
-        str | None, Option("--unit", metavar="UNIT", help="Of a table's numbers, if it names none.")
+        str | None, Option("--unit", metavar="UNIT", help="The length unit, if a table names none.")
     ] = None,
     diameter: Annotated[
-        str | None, Option(metavar="SIZE", help="Of the elements, if a table gives none.")
+        str | None, Option(metavar="SIZE", help="The elements' diameter, if a table gives none.")
     ] = None,
     separation: Annotated[
-        str | None, Option(metavar="SIZE", help="Of the fold that replaces a straight driver.")
+        str | None,
+        Option(metavar="SIZE", help="Wire spacing of the fold that replaces a straight driver."),
     ] = None,
     keep_driver: Annotated[
         bool, Option("--keep-driver", help="Keep a straight driver, and its hairpin, T or gamma.")
@@ -100,8 +102,9 @@ def tune(
         str | None,
         Option(
             metavar="HOW",
-            help="How to match the reference. A fold: ratio (of diameters) or separation. A dipole:"
-            " hairpin. A T or gamma: capacitor (with the rod) or rod (with the element). Or none."
+            help="How to match the reference impedance. A fold: ratio (of its diameters) or"
+            " separation. A dipole: hairpin. A T or gamma: capacitor (sets it and the rod's length)"
+            " or rod (sets the rod's and the element's lengths). Or none, for resonance alone."
             " [default: the match that the driver has]",
         ),
     ] = None,
@@ -137,17 +140,20 @@ def tolerance(
         str | None, output_option("A .csv, .json or .parquet of every build.")
     ] = None,
     cut: Annotated[
-        str | None, Option(metavar="SIZE", help=f"The most error in each length. {_USUAL}")
+        str | None, Option(metavar="SIZE", help=f"The largest error in a length. {_USUAL}")
     ] = None,
     place: Annotated[
         str | None,
-        Option(metavar="SIZE", help=f"The same in each position and the separation. {_USUAL}"),
+        Option(metavar="SIZE", help=f"The largest error in a position or separation. {_USUAL}"),
     ] = None,
     builds: Annotated[int, Option(metavar="N", help="How many random builds to solve.")] = 500,
     max_vswr: Annotated[
-        float | None, Option(metavar="X", help="A build's limit. [default: from [optimize], or 2]")
+        float | None,
+        Option(metavar="X", help="The highest VSWR that passes. [default: from [optimize], or 2]"),
     ] = None,
-    min_gain_dbi: Annotated[float | None, Option(metavar="X", help="A build's least gain.")] = None,
+    min_gain_dbi: Annotated[
+        float | None, Option(metavar="X", help="The lowest gain that passes, in dBi.")
+    ] = None,
     seed: Seed = 0,
     jobs: options.Jobs = None,
     model: options.Model = None,

@@ -15,10 +15,10 @@ AnyPath = Annotated[
 ]
 Model = Annotated[
     str | None,
-    Option("--model", metavar="MODEL", help="auto, textbook, corrected or wire."),
+    Option("--model", metavar="MODEL", help="Driver model: auto, textbook, corrected or wire."),
 ]
 Engine = Annotated[
-    str | None, Option("--engine", metavar="ENGINE", help="pynec (the default) or nec2c.")
+    str | None, Option("--engine", metavar="ENGINE", help="NEC-2 engine: pynec (default) or nec2c.")
 ]
 Leeson = Annotated[
     bool, Option("--leeson", help="Correct a deck's stepped diameters by Leeson's method.")

@@ -104,7 +104,7 @@ def explore(
         int,
         Option(
             metavar="N",
-            help="To listen on. [default: any free one]",
+            help="The port to listen on. [default: any free one]",
             show_default=False,
             min=0,
             max=65535,

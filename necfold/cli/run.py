@@ -29,23 +29,23 @@ def run(
     engine: options.Engine = None,
     leeson: options.Leeson = False,
     reference: Annotated[
-        float | None, Option(metavar="OHMS", help="For the VSWR, in place of the input's.")
+        float | None, Option(metavar="OHMS", help="Reference impedance, in place of the input's.")
     ] = None,
     values: options.Values = None,
     sweep: Annotated[
         list[str] | None,
-        Option(metavar="NAME=START:STOP:POINTS", help="Sweep a key or symbol. Or NAME=A,B,C."),
+        Option(metavar="NAME=START:STOP:POINTS", help="Sweep a key or symbol; or list NAME=A,B,C."),
     ] = None,
     table: Annotated[
-        str, Option(metavar="KIND", help="results, pattern, currents or near-fields.")
+        str, Option(metavar="KIND", help="The table: results, pattern, currents or near-fields.")
     ] = "results",
     cut: Annotated[
         str | None,
-        Option("--cut", metavar="CUT", help="Of a pattern: e, h, azimuth, elevation or sphere."),
+        Option("--cut", metavar="CUT", help="Pattern cut: e, h, azimuth, elevation or sphere."),
     ] = None,
-    step: Annotated[float | None, Option(metavar="DEGREES", help="Of a pattern.")] = None,
+    step: Annotated[float | None, Option(metavar="DEGREES", help="The pattern's step.")] = None,
     format_: Annotated[
-        str, Option("--format", metavar="FORMAT", help="Of standard output: text, csv or json.")
+        str, Option("--format", metavar="FORMAT", help="Print as text, csv or json.")
     ] = "text",
     fast: Annotated[
         bool, Option("--fast", help="Far quicker sweeps: Z_a within 1.5%, gain within 0.05 dB.")
@@ -59,7 +59,7 @@ def run(
     ] = None,
     timeout: options.Timeout = TIMEOUT,
 ) -> None:
-    """Run studies and decks into a table.
+    """Solve studies and decks, and print or save a table.
 
     A run with -o that is stopped carries on when the same command is given again.
     """
@@ -248,26 +248,36 @@ def example() -> None:
 
 
 def dipole(
-    length: Annotated[str, Option(metavar="SIZE", help="Between the end wires' axes: 0.45wl.")],
-    separation: Annotated[str, Option(metavar="SIZE", help="Between the long wires' axes: 40mm.")],
-    diameter: Annotated[str, Option(metavar="SIZE", help="Of the fed wire: 6mm, 1/4in or 12AWG.")],
+    length: Annotated[
+        str, Option(metavar="SIZE", help="The length between the end wires' axes, such as 0.45wl.")
+    ],
+    separation: Annotated[
+        str, Option(metavar="SIZE", help="The distance between the long wires' axes, such as 40mm.")
+    ],
+    diameter: Annotated[
+        str, Option(metavar="SIZE", help="The fed wire's diameter, such as 6mm, 1/4in or 12AWG.")
+    ],
     frequency: Annotated[
         str | None, Option(metavar="F", help="Such as 146MHz. Needed unless all sizes are in wl.")
     ] = None,
     other_diameter: Annotated[
-        str | None, Option(metavar="SIZE", help="Of the wire that is not fed, if it differs.")
+        str | None, Option(metavar="SIZE", help="The unfed wire's diameter, if it differs.")
     ] = None,
     permittivity: Annotated[
-        float, Option(metavar="E", help="Effective permittivity of the line mode.")
+        float, Option(metavar="E", help="Effective permittivity of the transmission-line mode.")
     ] = 1.0,
-    ends: Annotated[str, Option(metavar="SHAPE", help="square or round.")] = "square",
-    wires: Annotated[int, Option(metavar="N", help="2, or 3 with the centre one fed.")] = 2,
+    ends: Annotated[
+        str, Option(metavar="SHAPE", help="The fold's ends: square or round.")
+    ] = "square",
+    wires: Annotated[int, Option(metavar="N", help="2 wires, or 3 with the centre one fed.")] = 2,
     conductivity: Annotated[
-        str, Option(metavar="METAL", help="A name such as copper, or S/m.")
+        str, Option(metavar="METAL", help="A metal such as copper, or a conductivity in S/m.")
     ] = "lossless",
-    reference: Annotated[str, Option(metavar="OHMS", help="For the VSWR.")] = "300",
+    reference: Annotated[
+        str, Option(metavar="OHMS", help="The reference impedance for the VSWR.")
+    ] = "300",
     segments: Annotated[
-        int | None, Option(metavar="N", help="An odd number. [default: by size]")
+        int | None, Option(metavar="N", help="NEC segments, an odd number. [default: by size]")
     ] = None,
     model: Annotated[
         str | None,

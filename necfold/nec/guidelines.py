@@ -35,61 +35,10 @@ _LOWEST = 0.15  # wavelengths; there reflection coefficients are 7% off, and MIN
 _LEAST_LOW_WIRE = 0.1  # wavelengths of wire that must be so low, for a warning
 _LEVEL = 0.5  # the greatest sine of its slope at which a segment counts as level
 
-_IN_HERTZ = "the frequency, {mhz:g} MHz, looks as if it were in Hz; FR takes MHz"
-_IN_MILLIMETRES = (
-    "segments of {size:.3g} wl make the sizes look like millimetres; NEC-2 takes metres: add"
-    " GS 0 0 0.001 above GE"
-)
-_TOO_LONG = (
-    "{wire} has segments too long, {size:.3g} wl at {mhz:g} MHz; use more, to get"
-    f" under {LONGEST}"
-)
-_TOO_SHORT = "{wire} has segments too short, {size:.2g} wl; make them at least " + str(SHORTEST)
 _OVERLAP_MENDS = {
     "inside": "NEC-2 cannot model that, so doubt the result: part them, or remove one",
     "crossing": "to join them, end a segment of each there",
 }
-_UNJOINED = (
-    "{wire} ends {mm:.3g} mm from {other}: they touch, but NEC-2 does not join them; give both the"
-    " same point, or part them"
-)
-_UNEQUAL = (
-    "{wire} {how} {other}, and their diameters are unequal ({one:.4g} and {two:.4g} mm); NEC-2 can"
-    " be far off there, so doubt the impedance and the gain"
-)
-_AIMED = (
-    "{wire} points at the centre of a segment of the thinner {other}, where the extended kernel can"
-    " be wrong several times over; move either {mm:.3g} mm out of line, or change the segments"
-)
-_STAGGERED = (
-    "{wire} ends {mm:.3g} mm beside {other}, whose segments are too long to follow that; make"
-    " them under {most:.3g} mm"
-)
-_STANDS = (
-    "{wire} stands on real ground, where NEC-2's impedance means nothing; use radials above it, or"
-    " MININEC's ground (type 3) with a load for the loss"
-)
-_LIES = "{wire} is under {radii} radii above the ground, too near for NEC-2; raise it"
-_LOW = (
-    "{wire} runs {height:.2g} wl above a ground of {kind}, which is far off under {lowest} wl; use"
-    " Sommerfeld's (type 2)"
-)
-_SPLIT = (
-    "{wire} has sources on adjoining segments, each with its own row; if they are one split"
-    " source, its impedance is the sum of theirs"
-)
-_SHARED_STUB = (
-    "the source on {wire} drives a current source and another network, so its impedance is not"
-    " the antenna's; give each current source a stub of its own"
-)
-_COARSE = (
-    "its step of {step:g}° can miss the lobes, which are {lobes:.2g}° apart at this height; use a"
-    " finer one, or --table pattern --cut elevation"
-)
-_SYMMETRY = (
-    "after GX or GR, NEC-2 gives every section the first one's loads and ignores the rest; to"
-    " load them differently, write the wires out"
-)
 
 
 def run_notices(
@@ -114,6 +63,18 @@ def run_notices(
     yield from _source_notices(run, structure, feeds)
     yield from _load_notices(run, structure)
     yield from _pattern_notices(run, antenna)
+
+
+_IN_HERTZ = "the frequency, {mhz:g} MHz, looks as if it were in Hz; FR takes MHz"
+_IN_MILLIMETRES = (
+    "segments of {size:.3g} wl make the sizes look like millimetres; NEC-2 takes metres: add"
+    " GS 0 0 0.001 above GE"
+)
+_TOO_LONG = (
+    "{wire} has segments too long, {size:.3g} wl at {mhz:g} MHz; use more, to get"
+    f" under {LONGEST}"
+)
+_TOO_SHORT = "{wire} has segments too short, {size:.2g} wl; make them at least " + str(SHORTEST)
 
 
 def _segment_lengths(run: Run, structure: Structure) -> Iterator[Notice]:
@@ -155,6 +116,12 @@ def _thick_segments(run: Run, structure: Structure) -> Iterator[Notice]:
     yield notice("segments", wording, grave=ratio < 1, size=ratio, wire=structure.describe(worst))
 
 
+_UNEQUAL = (
+    "{wire} {how} {other}, and their diameters are unequal ({one:.4g} and {two:.4g} mm); NEC-2 can"
+    " be far off there, so doubt the impedance and the gain"
+)
+
+
 def _unequal_diameters(structure: Structure, wavelength: float) -> Iterator[Notice]:
     """The most unequal two wires that run side by side, or failing that meet at an angle."""
     diameters = 2e3 * structure.segments["radius"]
@@ -168,6 +135,12 @@ def _unequal_diameters(structure: Structure, wavelength: float) -> Iterator[Noti
             (wire, other), (one, two) = map(structure.describe, pair), diameters[pair].tolist()
             yield notice("unequal", _UNEQUAL, how=how, wire=wire, other=other, one=one, two=two)
             return
+
+
+_AIMED = (
+    "{wire} points at the centre of a segment of the thinner {other}, where the extended kernel can"
+    " be wrong several times over; move either {mm:.3g} mm out of line, or change the segments"
+)
 
 
 def _aimed(structure: Structure, wavelength: float) -> Iterator[Notice]:
@@ -216,6 +189,12 @@ def _close(structure: Structure, wavelength: float) -> Ints:
     return pairs if lengths[pairs[:, 0]].sum() > 2 * _LEAST_RUN * wavelength else pairs[:0]
 
 
+_STAGGERED = (
+    "{wire} ends {mm:.3g} mm beside {other}, whose segments are too long to follow the field"
+    " near that tip; make them under {most:.3g} mm"
+)
+
+
 def _staggered(structure: Structure) -> Iterator[Notice]:
     """The first tip beside a parallel wire that is much nearer than a segment's length."""
     ends, lengths, axes = structure.segments["ends"], structure.lengths, structure.directions
@@ -229,6 +208,12 @@ def _staggered(structure: Structure) -> Iterator[Notice]:
             wire, name, mm = structure.describe(index), structure.describe(other), 1e3 * gaps[other]
             yield notice("staggered", _STAGGERED, wire=wire, other=name, mm=mm, most=2 * mm)
             return
+
+
+_UNJOINED = (
+    "{wire} ends {mm:.3g} mm from {other}: they touch, but NEC-2 does not join them; give both the"
+    " same point, or part them"
+)
 
 
 def _unjoined(structure: Structure) -> Iterator[Notice]:
@@ -247,6 +232,17 @@ def _unjoined(structure: Structure) -> Iterator[Notice]:
                 wire, name = structure.describe(end // 2), structure.describe(other // 2)
                 yield notice("unjoined", _UNJOINED, wire=wire, other=name, mm=gap * 1e3)
                 return
+
+
+_STANDS = (
+    "{wire} stands on real ground, where NEC-2's impedance means nothing; use radials above it, or"
+    " MININEC's ground (type 3) with a load for the loss"
+)
+_LIES = "{wire} is under {radii} radii above the ground, too near for NEC-2; raise it"
+_LOW = (
+    "{wire} runs {height:.2g} wl above a ground of {kind}, a model that is far off below"
+    " {lowest} wl; use Sommerfeld's (type 2)"
+)
 
 
 def _near_ground(run: Run, antenna: Structure) -> Iterator[Notice]:
@@ -277,6 +273,16 @@ def _near_ground(run: Run, antenna: Structure) -> Iterator[Notice]:
         )
 
 
+_SPLIT = (
+    "{wire} has sources on adjoining segments, each with its own row; if they are one split"
+    " source, its impedance is the sum of theirs"
+)
+_SHARED_STUB = (
+    "the source on {wire} drives a current source and another network, so its impedance is not"
+    " the antenna's; give each current source a stub of its own"
+)
+
+
 def _source_notices(run: Run, structure: Structure, feeds: Sequence[DeckFeed]) -> Iterator[Notice]:
     lines = set(all_ports(run.cards("TL", "NT"), structure))
     free = structure.free_ends & ~(structure.on_ground & run.joins_ground)
@@ -293,7 +299,7 @@ def _source_notices(run: Run, structure: Structure, feeds: Sequence[DeckFeed]) -
             wording = "NEC-2 turns a source of 0 V into 1 V; remove it, or give 1e-10"
             yield source.notice("cards", wording)
         if source.ints[3] % 10 > 1:
-            wording = "its fourth field is ignored; if it is NEC-5's segment end, beware"
+            wording = "its fourth field is ignored; if it is NEC-5's segment end, export for NEC-2"
             yield source.notice("cards", wording)
     stubs = set(all_ports(filter(is_gyrator, run.cards("NT")), structure))
     for feed in feeds:
@@ -306,6 +312,12 @@ def _source_notices(run: Run, structure: Structure, feeds: Sequence[DeckFeed]) -
         if np.count_nonzero(structure.nodes == shared[:1, None, None]) == 2:
             yield notice("split", _SPLIT, wire=structure.describe(first))
             return
+
+
+_SYMMETRY = (
+    "after GX or GR, NEC-2 gives every section the first one's loads and ignores the rest; to"
+    " load them differently, write the wires out"
+)
 
 
 def _load_notices(run: Run, structure: Structure) -> Iterator[Notice]:
@@ -325,6 +337,12 @@ def _load_notices(run: Run, structure: Structure) -> Iterator[Notice]:
         sections = values.reshape(structure.sections, -1, 4)
         if not np.allclose(sections, sections[0], atol=0):
             yield loads[0].notice("cards", _SYMMETRY)
+
+
+_COARSE = (
+    "its step of {step:g}° can miss the lobes, which are {lobes:.2g}° apart at this height; use a"
+    " finer one, or --table pattern --cut elevation"
+)
 
 
 def _pattern_notices(run: Run, antenna: Structure) -> Iterator[Notice]:
