@@ -15,7 +15,7 @@ from necfold.models.decks import build_cards
 from necfold.models.figures import FIGURES
 from necfold.models.results import FULL, Results
 from necfold.models.solution import at_terminals
-from necfold.nec.structure import Floats
+from necfold.nec.geometry import Floats
 from necfold.pool.jobs import Failure, Job, Stored, attempt, key_of
 from necfold.study.grid import Point, Template
 from necfold.study.keys import entries

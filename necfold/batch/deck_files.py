@@ -15,7 +15,7 @@ from necfold.formats.parsed import Parsed
 from necfold.formats.registry import READERS, DeckFile, load_file
 from necfold.models.drivers.driver import NOT_Z_IN
 from necfold.nec.deck import Deck
-from necfold.nec.preparation import Prepared, prepare
+from necfold.nec.prepare import Prepared, prepare
 from necfold.nec.runs import MAX_FREQUENCIES
 from necfold.notices import notice
 from necfold.pool.jobs import Failure, Job

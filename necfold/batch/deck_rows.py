@@ -13,7 +13,7 @@ from necfold.batch.deck_files import DeckBatch, DeckInput, DeckLike, Values
 from necfold.nec import engine as engines
 from necfold.nec.engine import nec2c
 from necfold.nec.far_field import DeckFigures, deck_figures
-from necfold.nec.preparation import Prepared
+from necfold.nec.prepare import Prepared
 from necfold.notices import Notice, notice
 from necfold.pool.jobs import Failure, Job, Stored, key_of
 from necfold.pool.runner import Runner
@@ -66,15 +66,15 @@ class SolveDeck(Job[list[Row]]):
         ]
 
     def _rows(self, prepared: Prepared, found: DeckFigures) -> Iterator[Row]:
-        answer, reference = found.answer, self.reference or prepared.reference
-        row: Row = {"run": answer.run.number, "frequency_mhz": answer.output.mhz}
-        row |= {"reference_ohm": reference, "engine": answer.engine, **found.figures}
-        notices = [*answer.notices, *prepared.notices, *answer.run.notices]
-        if not answer.impedances:
+        solved, reference = found.solved, self.reference or prepared.reference
+        row: Row = {"run": solved.run.number, "frequency_mhz": solved.output.mhz}
+        row |= {"reference_ohm": reference, "engine": solved.engine, **found.figures}
+        notices = [*solved.notices, *prepared.notices, *solved.run.notices]
+        if not solved.impedances:
             yield row | _status([_NO_FEED, *notices])
-        notices += [_GIVES_POWER] * any(z.real <= 0 for z in answer.impedances)
-        for feed, z in zip(answer.run.feeds, answer.impedances, strict=True):
-            tag, segment = answer.run.structure.address(feed.segments[0])
+        notices += [_GIVES_POWER] * any(z.real <= 0 for z in solved.impedances)
+        for feed, z in zip(solved.run.feeds, solved.impedances, strict=True):
+            tag, segment = solved.run.structure.address(feed.segments[0])
             yield row | {"tag": tag, "segment": segment} | _match(z, reference) | _status(notices)
 
 

@@ -9,7 +9,7 @@ from necfold.errors import NecfoldError, located
 from necfold.models.decks import build_deck
 from necfold.models.searches import resonant_length
 from necfold.nec.deck import COLUMNS, Deck
-from necfold.nec.preparation import narrowed
+from necfold.nec.prepare import narrowed
 from necfold.notices import notice
 from necfold.study.grid import Grid
 from necfold.study.reader import StudyLike

@@ -13,12 +13,12 @@ from necfold.errors import NecfoldError, choose, located
 from necfold.models.radiation import current_columns, pattern_columns
 from necfold.models.solution import Solution, case_of, solve_case
 from necfold.nec import engine as engines
-from necfold.nec.answers import Answer, answer
 from necfold.nec.deck import Deck
 from necfold.nec.engine import Columns, field_requests
 from necfold.nec.far_field import solve_cut
 from necfold.nec.patterns import CUTS
-from necfold.nec.preparation import Prepared
+from necfold.nec.prepare import Prepared
+from necfold.nec.solving import SolvedRun, solve_run
 from necfold.pool.jobs import Failure, Job, Stored
 from necfold.pool.runner import Runner
 from necfold.pool.workers import TIMEOUT
@@ -358,7 +358,7 @@ class DeckFields(Job[tuple[Columns, list[str]]]):
         kept = [each for each in notices if asked or each.kind != "pattern"]
         return (columns, list(dict.fromkeys(map(str, kept))))
 
-    def _solves(self, prepared: Prepared) -> Iterator[Answer]:
+    def _solves(self, prepared: Prepared) -> Iterator[SolvedRun]:
         detail, cut, step = self.detail, self.cut, self.step
         asks = any(field_requests(each.run.all_requests) for each in prepared.runs)
         cut = cut or ("sphere" if detail == "patterns" and not asks else None)
@@ -369,7 +369,7 @@ class DeckFields(Job[tuple[Columns, list[str]]]):
                 if cut:
                     yield solve_cut(each, mhz, cut, step, self.engine)
                 else:
-                    yield from answer(each, mhz, requests, detail, self.engine)
+                    yield from solve_run(each, mhz, requests, detail, self.engine)
 
 
 def _row_count(columns: Columns) -> int:

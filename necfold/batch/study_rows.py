@@ -20,7 +20,7 @@ from necfold.models.decks import build_cards
 from necfold.models.interpolation import USUAL_SOLVES, window_numbers
 from necfold.models.results import COUPLED, FULL, INTERPOLATED, Results
 from necfold.nec import engine
-from necfold.nec.structure import Floats
+from necfold.nec.geometry import Floats
 from necfold.pool.jobs import Failure, attempt
 from necfold.pool.runner import Runner
 from necfold.study.grid import Grid, Indices

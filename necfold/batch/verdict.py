@@ -17,9 +17,9 @@ from necfold.models.decks import build_cards
 from necfold.models.solution import Solution, case_of, notices_of, solve_case
 from necfold.nec import engine as engines
 from necfold.nec import variations
-from necfold.nec.answers import answer
 from necfold.nec.deck import Deck
-from necfold.nec.preparation import PreparedRun, prepare
+from necfold.nec.prepare import PreparedRun, prepare
+from necfold.nec.solving import solve_run
 from necfold.pool.workers import TIMEOUT, call_in_worker
 from necfold.study.reader import StudyLike
 from necfold.study.study import build_case, path_of
@@ -254,7 +254,7 @@ def check_deck(deck: DeckInput, engine: str | None) -> Check:
     prepared = deck.open()
     run = prepared.runs[0]
     mhz = run.run.frequencies[len(run.run.frequencies) // 2]
-    coarse = next(answer(run, mhz, engine=engine))
+    coarse = next(solve_run(run, mhz, engine=engine))
     findings = [
         Finding(
             _DECK_TESTS.get(each.kind, "cards"),
@@ -274,7 +274,7 @@ def check_deck(deck: DeckInput, engine: str | None) -> Check:
     convergence, drift = Finding("convergence", "skipped", "the segments cannot be cut finer"), 0.0
     with suppress(NecfoldError):  # the finer segments may overlap where the deck's do not
         if finer := variations.refined(run):
-            fine = next(answer(finer, mhz, engine=engine))
+            fine = next(solve_run(finer, mhz, engine=engine))
             drift = max(map(_change, coarse.impedances, fine.impedances))
             detail = f"with segments cut in three, the impedance at {mhz:g} MHz moves {drift:.1%}"
             convergence = Finding("convergence", _Z_CHANGE.grade(drift), detail)

@@ -24,7 +24,7 @@ from necfold.models.case import Case
 from necfold.models.results import Results
 from necfold.models.searches import run_search, seek_resonance
 from necfold.models.solution import Solution, at_terminals
-from necfold.nec.structure import Floats
+from necfold.nec.geometry import Floats
 from necfold.study.study import Study, design_frequency, wavelength_of, written_case
 from necfold.units import Capacitance
 

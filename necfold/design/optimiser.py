@@ -11,7 +11,7 @@ from necfold.design.tolerances import BuildErrors, figures_of_builds, metres_of,
 from necfold.errors import NecfoldError, located
 from necfold.models.figures import CRITERIA
 from necfold.models.solution import notices_of, solve_case
-from necfold.nec.structure import Floats
+from necfold.nec.geometry import Floats
 from necfold.notices import Notice, notice
 from necfold.pool.progress import progress_bar
 from necfold.pool.runner import Runner

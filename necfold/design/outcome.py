@@ -14,7 +14,7 @@ from necfold.models.case import Case
 from necfold.models.figures import CRITERIA, FIGURES, LOBE_DIRECTIONS, lobe_figures
 from necfold.models.results import Results
 from necfold.models.solution import Solution, at_terminals
-from necfold.nec.structure import Floats
+from necfold.nec.geometry import Floats
 from necfold.notices import Notice, notice
 from necfold.pool.runner import Runner
 from necfold.study.goal import Goal, limits_of

@@ -15,7 +15,7 @@ import numpy as np
 from necfold.design.sizes import rounded, size_of
 from necfold.errors import NecfoldError, located
 from necfold.models.case import Case
-from necfold.nec.structure import Floats
+from necfold.nec.geometry import Floats
 from necfold.study import keys
 from necfold.study.goal import Goal
 from necfold.study.study import Study, exact_length, wavelength_of, written_case

@@ -25,7 +25,7 @@ from necfold.models.case import Case
 from necfold.models.coupled.solver import surrogate
 from necfold.models.figures import CRITERIA
 from necfold.models.results import Results
-from necfold.nec.structure import Floats
+from necfold.nec.geometry import Floats
 from necfold.pool.progress import ProgressBar
 from necfold.pool.runner import Runner
 from necfold.study.goal import Goal, limits_of

@@ -21,7 +21,7 @@ from necfold.models.case import Case
 from necfold.models.figures import CRITERIA, FIGURES
 from necfold.models.limits import check_buildable
 from necfold.models.solution import notices_of, solve_case
-from necfold.nec.structure import Floats
+from necfold.nec.geometry import Floats
 from necfold.notices import Notice
 from necfold.pool.progress import progress_bar
 from necfold.pool.runner import Runner

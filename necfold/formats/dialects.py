@@ -12,11 +12,8 @@ from necfold.formats.circuits import Port
 from necfold.formats.parsed import Jacket, Parsed
 from necfold.nec.deck import GEOMETRY, Card, card
 from necfold.nec.faults import loaded_segments, segment_index
-from necfold.nec.geometry import expand
-from necfold.nec.patches import unchained
-from necfold.nec.plain_cards import wire_cards
+from necfold.nec.geometry import Structure, expand, unchained, wire_cards
 from necfold.nec.runs import DEFAULT_MHZ, EXECUTE, PRINTING
-from necfold.nec.structure import Structure
 
 # Where a card has a segment's number, and where it has that segment's tag.
 SEGMENT_FIELDS = {"EX": {2: 1}, "LD": {2: 1, 3: 1}, "NT": {1: 0, 3: 2}, "TL": {1: 0, 3: 2}}

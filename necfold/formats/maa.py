@@ -15,8 +15,8 @@ from necfold.formats.maa_text import MAX_ROWS, MaaFile, Row
 from necfold.formats.parsed import Parsed
 from necfold.formats.wire_model import WireModel, metal
 from necfold.nec.deck import Card, Deck, card, comment_lines
+from necfold.nec.geometry import Floats
 from necfold.nec.guidelines import SLENDERNESS
-from necfold.nec.structure import Floats
 
 SOIL = (13, 0.005)  # MMANA keeps the soil outside the file
 _COPPER, _ALUMINIUM, _IRON = (5.8e7, 1.0), (3.5e7, 1.0), (1e7, 150.0)  # S/m, permeability

@@ -16,8 +16,7 @@ import numpy as np
 from necfold.errors import NecfoldError
 from necfold.nec import guidelines
 from necfold.nec.deck import Card, card
-from necfold.nec.geometry import MAX_SEGMENTS
-from necfold.nec.structure import Floats
+from necfold.nec.geometry import MAX_SEGMENTS, Floats
 
 PER_WAVELENGTH = (40, 20, 12)  # the first that keeps within ROOM is used
 ROOM = 2000  # segments

@@ -10,12 +10,12 @@ from necfold.antenna.layout import Rod
 from necfold.errors import NecfoldError
 from necfold.importers.deck.wires import Piece, Wires
 from necfold.models.rods import uniform
-from necfold.nec.answers import Answer, answer
 from necfold.nec.deck import Card, Deck, card
+from necfold.nec.geometry import Floats
 from necfold.nec.guidelines import SLENDERNESS, SLENDERNESS_EXTENDED
-from necfold.nec.preparation import PreparedRun, prepare
-from necfold.nec.preparation.tapers import LEAST_STEP
-from necfold.nec.structure import Floats
+from necfold.nec.prepare import PreparedRun, prepare
+from necfold.nec.solving import SolvedRun, solve_run
+from necfold.nec.tapers import LEAST_STEP
 from necfold.notices import Notice, notice
 from necfold.theory.lobes import highest_lobe
 from necfold.units import C
@@ -119,6 +119,6 @@ def _doubt(
     return " and ".join([fault for fault, found in faults.items() if found][:2])
 
 
-def _solved(cards: Sequence[Card], mhz: float, *requests: Card) -> Answer:
+def _solved(cards: Sequence[Card], mhz: float, *requests: Card) -> SolvedRun:
     (run,) = prepare(Deck((*cards, card("XQ"))), [mhz], leeson=True).runs
-    return next(answer(run, mhz, requests))
+    return next(solve_run(run, mhz, requests))

@@ -19,7 +19,7 @@ from necfold.models.case import Case
 from necfold.models.decks import build_cards
 from necfold.models.full_solve import may_peak_elsewhere, solve_cards
 from necfold.models.results import INTERPOLATED, Results
-from necfold.nec.structure import Floats
+from necfold.nec.geometry import Floats
 from necfold.theory.constants import Values
 
 USUAL_SOLVES = 16  # in a window

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from necfold.errors import NecfoldError
-from necfold.nec.answers import Answer, answer
 from necfold.nec.deck import DIGITS, Angles, Card, pattern_card
 from necfold.nec.engine import NULL_DB, Columns, field_requests
-from necfold.nec.engine.problem import grid
+from necfold.nec.geometry import Floats
 from necfold.nec.patterns import MainLobe, PatternCut, direction, joined, sphere_card
-from necfold.nec.preparation import PreparedRun
-from necfold.nec.structure import Floats
+from necfold.nec.prepare import PreparedRun
+from necfold.nec.runs import grid
+from necfold.nec.solving import SolvedRun, solve_run
 from necfold.notices import notice
 from necfold.theory.lobes import EQUAL_LOBES_DB, highest_lobe
 from necfold.units import C
@@ -38,7 +38,7 @@ _PROBES = [pattern_card(Angles(33, 24, 3), Angles(17, 79, 2), directive=d) for d
 class DeckFigures(NamedTuple):
     """A solved run, with those of `gain_max_dbi`, `front_back_db` and `efficiency` that it has."""
 
-    answer: Answer
+    solved: SolvedRun
     figures: dict[str, float]
 
 
@@ -59,7 +59,7 @@ def deck_figures(
     asked, grounded = list(dict.fromkeys(asked)), each.run.has_ground
     behind = [turned for one in asked if (turned := _opposite(one, grounded))]
     probes = _PROBES if each.feeds and each.run.cards("LD", "TL", "NT") else []
-    found = next(answer(each, mhz, [*asked, *behind, *probes], None, engine))
+    found = next(solve_run(each, mhz, [*asked, *behind, *probes], None, engine))
     patterns, figures = found.output.patterns, {"efficiency": 1.0} if each.feeds else {}
     if probes:
         power, directive = (one["gain_dbi"] for one in patterns[-2:])
@@ -129,13 +129,13 @@ def sphere(each: PreparedRun, mhz: float, step: float | None = None) -> Card:
 
 def solve_cut(
     each: PreparedRun, mhz: float, name: str, step: float | None, engine: str | None
-) -> Answer:
+) -> SolvedRun:
     """A solve whose one pattern is a named cut, every `step` degrees or enough for each lobe."""
     if not each.feeds:
         raise NecfoldError("a cut needs a voltage source; leave it out, and use RP cards")
     if name == "sphere":
-        return next(answer(each, mhz, [sphere(each, mhz, step)], "patterns", engine))
-    lobe, counts, solves = main_lobe(each, mhz, engine), lobe_counts(each, mhz), list[Answer]()
+        return next(solve_run(each, mhz, [sphere(each, mhz, step)], "patterns", engine))
+    lobe, counts, solves = main_lobe(each, mhz, engine), lobe_counts(each, mhz), list[SolvedRun]()
     cut = PatternCut.named(name, lobe, each.run.has_ground)
     if cut.shape == "azimuth" and not 1 < lobe.theta < 179:  # where a cone shrinks to a point
         if name == "azimuth":
@@ -144,7 +144,7 @@ def solve_cut(
             cut = PatternCut("elevation", lobe._replace(phi=(lobe.phi + 90) % 360), cut.grounded)
 
     def solve(requests: list[Card]) -> list[Columns]:
-        solves.append(next(answer(each, mhz, requests, "patterns", engine)))
+        solves.append(next(solve_run(each, mhz, requests, "patterns", engine)))
         return solves[0].output.patterns
 
     lobes = counts.around if cut.shape == "azimuth" else counts.upwards
@@ -160,7 +160,7 @@ def main_lobe(each: PreparedRun, mhz: float, engine: str | None) -> MainLobe:
     """The highest lobe. Of equal ones it is that nearest the horizon, and then nearest +x."""
     request = sphere(each, mhz)
     rings, spokes = (round(90 / step) for step in request.floats[2:4])
-    found = next(answer(each, mhz, [request], "patterns", engine))
+    found = next(solve_run(each, mhz, [request], "patterns", engine))
     (pattern,) = found.output.patterns
     theta, phi, gain, vertical, horizontal = (
         pattern[name].reshape(4 * spokes + 1, -1)[:-1]
@@ -193,7 +193,7 @@ def _lowest_lobe(
     """A ground makes many lobes of nearly one gain, which only a finer search can rank."""
     upwards = Angles(90, -90 / steps, steps + 1)
     request = pattern_card(upwards, Angles(lobe.phi), pattern_mode(each), digits=DIGITS)
-    (pattern,) = next(answer(each, mhz, [request], None, engine)).output.patterns
+    (pattern,) = next(solve_run(each, mhz, [request], None, engine)).output.patterns
     top = highest_lobe(pattern["gain_dbi"])
     return lobe._replace(theta=round(float(pattern["theta_deg"][top]), 6))
 

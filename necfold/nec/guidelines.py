@@ -1,14 +1,21 @@
-"""NEC-2's modelling rules. A deck that breaks one is solved, with a warning."""
+"""NEC-2's modelling guidelines. A deck that breaks one is solved, with a warning.
 
-from collections.abc import Iterator
+NEC-2 itself says nothing of any of these. They are, in order: the sizes of segments, wires that
+meet or pass closely, wires near the ground, and mistakes in sources, loads and patterns.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
 
 import numpy as np
 
-from necfold.nec.faults import loaded_segments
-from necfold.nec.runs import Run
-from necfold.nec.structure import CONTACT, Structure
+from necfold.nec.faults import all_ports, loaded_segments, ports
+from necfold.nec.feeds import DeckFeed, is_gyrator
+from necfold.nec.geometry import CONTACT, Bools, Ints, Structure
+from necfold.nec.overlaps import describe_overlaps
+from necfold.nec.runs import Run, is_pattern
+from necfold.nec.tapers import LEAST_STEP, step_notices
 from necfold.notices import Notice, notice
-from necfold.theory.constants import MU0
 from necfold.units import C
 
 LONGEST = 0.1  # a segment's length, in wavelengths
@@ -16,66 +23,346 @@ LONGEST_AT_FEED = 0.05
 SHORTEST = 0.001
 SLENDERNESS = 8  # a segment's least length over radius
 SLENDERNESS_EXTENDED = 2  # the same with the extended kernel, or at a bend, where that is not used
-# nec2c's Sommerfeld ground is off by 10% or more for wires this low and wide (in wavelengths), or
-# this low over a ground of this complex permittivity.
-_NEC2C_LOW, _NEC2C_WIDE, _NEC2C_PERMITTIVITY = 0.2, 0.9, 200
+
+_LEAST_RATIO = 1.2  # of the radii of two wires side by side
+_LEAST_GAP = 0.3  # between a tip and a wire beside it, in that wire's segments
+_CLOSE = 0.02  # wavelengths between wires that count as side by side
+_MOST_TIPS = 500
+_PARALLEL = 0.98  # the least cosine between wires that count as parallel
+_LEAST_RUN = 0.03  # wavelengths for which they must run side by side, for a warning
+_LEAST_RADII = 3  # from a level wire's axis down to any ground
+_LOWEST = 0.15  # wavelengths; there reflection coefficients are 7% off, and MININEC's ground 1.5 dB
+_LEAST_LOW_WIRE = 0.1  # wavelengths of wire that must be so low, for a warning
+_LEVEL = 0.5  # the greatest sine of its slope at which a segment counts as level
+
+_OVERLAP_MENDS = {
+    "inside": "NEC-2 cannot model that, so doubt the result: part them, or remove one",
+    "crossing": "to join them, end a segment of each there",
+}
 
 
-def nec2c_notices(run: Run, structure: Structure, mhz: float) -> Iterator[Notice]:
-    """Where nec2c 1.3 departs from NEC-2."""
-    for load in (each for each in run.cards("LD") if each.ints[0] == 5):
-        skin_depth = (np.pi * mhz * 1e6 * MU0 * load.floats[0]) ** -0.5
-        if structure.segments["radius"][loaded_segments(load, structure)].min() < 10 * skin_depth:
-            yield load.notice("engine", "nec2c misjudges the loss of a wire so thin; doubt it")
-            break
-    wavelength, points = C / 1e6 / mhz, structure.segments["ends"].reshape(-1, 3)
-    low = points[points[:, 2] < _NEC2C_LOW * wavelength]
-    for ground in (each for each in run.cards("GN") if each.ints[0] == 2 and len(low)):
-        permittivity, conductivity = ground.floats[:2]
-        loss = 60 * wavelength * conductivity if conductivity > 0 else conductivity
-        wide = np.hypot(*np.ptp(low[:, :2], axis=0)) > _NEC2C_WIDE * wavelength
-        if wide or np.hypot(permittivity, loss) > _NEC2C_PERMITTIVITY:
-            where = "under low wires that span a wavelength" if wide else "that conducts so well"
-            wording = "nec2c can be far off over a Sommerfeld ground {where}; doubt the result"
-            yield ground.notice("engine", wording, where=where)
+def run_notices(
+    run: Run, structure: Structure, feeds: Sequence[DeckFeed], terminals: Bools, overlaps: Ints
+) -> Iterator[Notice]:
+    """The warnings for one run. `terminals` marks its dummy wires, which are not judged."""
+    antenna = Structure(structure.segments[~terminals]) if terminals.any() else structure
+    if not len(antenna.segments):
+        return
+    wavelength = C / 1e6 / max(run.frequencies)
+    yield from _segment_lengths(run, antenna)
+    yield from _thick_segments(run, antenna)
+    for each in describe_overlaps(structure, overlaps):
+        if each.kind in _OVERLAP_MENDS:
+            yield each._replace(wording=f"{each.wording}; {_OVERLAP_MENDS[each.kind]}")
+    yield from step_notices(run, structure)
+    yield from _unjoined(antenna)
+    yield from _staggered(antenna)
+    yield from _unequal_diameters(antenna, wavelength)
+    yield from _aimed(antenna, wavelength) if run.cards("EK") else ()
+    yield from _near_ground(run, antenna)
+    yield from _source_notices(run, structure, feeds)
+    yield from _load_notices(run, structure)
+    yield from _pattern_notices(run, antenna)
 
 
-def segment_slips(run: Run, structure: Structure) -> Iterator[Notice]:
-    """Each broken segment rule. Its figure `grave` says whether the result is past trusting."""
+_IN_HERTZ = "the frequency, {mhz:g} MHz, looks as if it were in Hz; FR takes MHz"
+_IN_MILLIMETRES = (
+    "segments of {size:.3g} wl make the sizes look like millimetres; NEC-2 takes metres: add"
+    " GS 0 0 0.001 above GE"
+)
+_TOO_LONG = (
+    "{wire} has segments too long, {size:.3g} wl at {mhz:g} MHz; use more, to get"
+    f" under {LONGEST}"
+)
+_TOO_SHORT = "{wire} has segments too short, {size:.2g} wl; make them at least " + str(SHORTEST)
+
+
+def _segment_lengths(run: Run, structure: Structure) -> Iterator[Notice]:
+    """Segments too long or short for the wavelength. `grave` marks a result past trusting."""
     lengths, highest = structure.lengths, max(run.frequencies)
     longest, shortest = lengths * highest * 1e6 / C, lengths * min(run.frequencies) * 1e6 / C
     typical, most, least = float(np.median(longest)), float(longest.max()), float(shortest.min())
-
-    def slip(wording: str, grave: bool, size: float = 0, index: np.intp | int = 0) -> Notice:
-        wire = structure.describe(int(index))
-        return notice("segments", wording, grave=grave, size=size, wire=wire, mhz=highest)
-
     if highest >= 1e5 and typical > 100:
-        yield slip("the frequency, {mhz:g} MHz, looks as if it were in Hz; FR takes MHz", True)
+        yield notice("segments", _IN_HERTZ, grave=True, mhz=highest)
     elif typical > 2:
-        wording = "segments of {size:.3g} wl make the sizes look like millimetres; NEC-2 takes"
-        yield slip(wording + " metres: add GS 0 0 0.001 above GE", True, typical)
+        yield notice("segments", _IN_MILLIMETRES, grave=True, size=typical)
     elif most > LONGEST * (1 + CONTACT):
-        wording = "{wire} has segments too long, {size:.3g} wl at {mhz:g} MHz; use more, to get"
-        yield slip(f"{wording} under {LONGEST}", True, most, longest.argmax())
+        wire = structure.describe(longest.argmax())
+        yield notice("segments", _TOO_LONG, grave=True, size=most, wire=wire, mhz=highest)
     if least < SHORTEST * (1 - CONTACT):
-        wording = "{wire} has segments too short, {size:.2g} wl; make them at least"
-        yield slip(f"{wording} {SHORTEST}", least < SHORTEST / 10, least, shortest.argmin())
-    ratios, radii = lengths / structure.segments["radius"], structure.segments["radius"]
+        wire = structure.describe(shortest.argmin())
+        yield notice("segments", _TOO_SHORT, grave=least < SHORTEST / 10, size=least, wire=wire)
+
+
+def _thick_segments(run: Run, structure: Structure) -> Iterator[Notice]:
+    """The segment that is shortest for its radius, if it breaks the thin-wire approximation."""
+    ratios, radii = structure.lengths / structure.segments["radius"], structure.segments["radius"]
     # The extended kernel is used only at a free end, or where a like segment carries straight on.
     joints = structure.straight_joints
     even = joints[np.isclose(radii[joints[:, 0]], radii[joints[:, 1]], atol=0)]
     plain_ends = structure.free_ends.sum(axis=1) + np.bincount(even.ravel(), minlength=len(radii))
-    helped = (plain_ends == 2) & (not run.cards("EK"))
-    broken = ratios < np.where(helped, SLENDERNESS, SLENDERNESS_EXTENDED) * (1 - CONTACT)
-    if broken.any():
-        worst = np.where(broken, ratios, np.inf).argmin()
-        ratio, mends = float(ratios[worst]), [_add_ek(structure, worst)] * bool(helped[worst])
-        mends += [f"make them at least {SLENDERNESS_EXTENDED}"] * (ratio < SLENDERNESS_EXTENDED)
-        wording = "{wire} has segments only {size:.2g} radii long; " + " and ".join(mends)
-        yield slip(wording, ratio < 1, ratio, worst)
+    ek_helps = (plain_ends == 2) & (not run.cards("EK"))
+    broken = ratios < np.where(ek_helps, SLENDERNESS, SLENDERNESS_EXTENDED) * (1 - CONTACT)
+    if not broken.any():
+        return
+    worst = np.where(broken, ratios, np.inf).argmin()
+    ratio, mends = float(ratios[worst]), []
+    if ek_helps[worst]:
+        in_deck = structure.segments["line"][worst]  # an .ez or .maa file has none
+        mends.append("add an EK card" if in_deck else "add an EK card to what necfold deck writes")
+    if ratio < SLENDERNESS_EXTENDED:
+        mends.append(f"make them at least {SLENDERNESS_EXTENDED}")
+    wording = "{wire} has segments only {size:.2g} radii long; " + " and ".join(mends)
+    yield notice("segments", wording, grave=ratio < 1, size=ratio, wire=structure.describe(worst))
 
 
-def _add_ek(structure: Structure, index: np.intp) -> str:
-    written = structure.segments["line"][index]  # or else it came from a file that has no cards
-    return "add an EK card" if written else "add an EK card to what necfold deck writes"
+_UNEQUAL = (
+    "{wire} {how} {other}, and their diameters are unequal ({one:.4g} and {two:.4g} mm); NEC-2 can"
+    " be far off there, so doubt the impedance and the gain"
+)
+
+
+def _unequal_diameters(structure: Structure, wavelength: float) -> Iterator[Notice]:
+    """The most unequal two wires that run side by side, or failing that meet at an angle."""
+    diameters = 2e3 * structure.segments["radius"]
+    if diameters.max() < LEAST_STEP * diameters.min():
+        return
+    meetings = {"runs close to": _close(structure, wavelength), "joins": _bends(structure)}
+    for how, pairs in meetings.items():
+        ratios = diameters[pairs].max(axis=1) / diameters[pairs].min(axis=1)
+        if ratios.max(initial=0) >= LEAST_STEP:
+            pair = np.sort(pairs[ratios.argmax()])
+            (wire, other), (one, two) = map(structure.describe, pair), diameters[pair].tolist()
+            yield notice("unequal", _UNEQUAL, how=how, wire=wire, other=other, one=one, two=two)
+            return
+
+
+_AIMED = (
+    "{wire} points at the centre of a segment of the thinner {other}, where the extended kernel can"
+    " be wrong several times over; move either {mm:.3g} mm out of line, or change the segments"
+)
+
+
+def _aimed(structure: Structure, wavelength: float) -> Iterator[Notice]:
+    """The first wire whose axis just misses the centre of a thinner wire's segment.
+
+    The extended kernel takes that centre to lie inside the thicker wire, however far off it is.
+    """
+    middles, radii = structure.middles, structure.segments["radius"]
+    for index in np.flatnonzero(radii > 1.01 * radii.min()).tolist():
+        axis, offsets = structure.directions[index], middles - middles[index]
+        along, square = offsets @ axis, (offsets**2).sum(axis=1)
+        miss, thickness = square - along**2, radii[index] ** 2
+        inside = (miss > 1e-4 * thickness) & (miss + radii**2 < thickness)
+        inside &= (square < wavelength**2) & (np.abs(structure.directions @ axis) < _PARALLEL)
+        for other in np.flatnonzero(inside)[:1]:
+            wire, name = structure.describe(index), structure.describe(other)
+            yield notice("unequal", _AIMED, wire=wire, other=name, mm=1e3 * radii[index])
+            return
+
+
+def _bends(structure: Structure) -> Ints:
+    """Rows of the thinnest and the thickest segment at each joint that is not a straight one."""
+    nodes, radii = structure.nodes.ravel(), np.repeat(structure.segments["radius"], 2)
+    order = np.lexsort((radii, nodes))
+    starts = np.flatnonzero(np.diff(nodes[order], prepend=-1))
+    pairs = np.stack([order[starts], order[np.append(starts[1:], len(order)) - 1]], axis=1) // 2
+    return np.asarray(pairs[np.diff(structure.straight_runs[pairs])[:, 0] != 0])
+
+
+def _close(structure: Structure, wavelength: float) -> Ints:
+    """Rows of two segments of unequal radius that run side by side, if enough of them do."""
+    middles, lengths, radii = structure.middles, structure.lengths, structure.segments["radius"]
+    found = [np.zeros((0, 2), int)]
+    for one, two in structure.near_pairs(np.hypot(_CLOSE * wavelength, lengths / 2)):
+        offsets, axes = middles[two] - middles[one], structure.directions[one]
+        along = np.abs((offsets * axes).sum(axis=1))
+        beside = (
+            (np.abs((axes * structure.directions[two]).sum(axis=1)) > _PARALLEL)
+            & (along <= 0.501 * lengths[one])
+            & (np.linalg.norm(np.cross(offsets, axes), axis=1) < _CLOSE * wavelength)
+            & (np.abs(np.log(radii[one] / radii[two])) >= np.log(_LEAST_RATIO))
+        )
+        first = np.unique(one[beside], return_index=True)[1]
+        found.append(np.stack([one[beside][first], two[beside][first]], axis=1))
+    pairs = np.concatenate(found)
+    return pairs if lengths[pairs[:, 0]].sum() > 2 * _LEAST_RUN * wavelength else pairs[:0]
+
+
+_STAGGERED = (
+    "{wire} ends {mm:.3g} mm beside {other}, whose segments are too long to follow the field"
+    " near that tip; make them under {most:.3g} mm"
+)
+
+
+def _staggered(structure: Structure) -> Iterator[Notice]:
+    """The first tip beside a parallel wire that is much nearer than a segment's length."""
+    ends, lengths, axes = structure.segments["ends"], structure.lengths, structure.directions
+    inner = ~structure.free_ends.any(axis=1)
+    for index, end in np.argwhere(structure.free_ends)[:_MOST_TIPS]:
+        offsets = ends[index, end] - ends[:, 0]
+        along, gaps = (offsets * axes).sum(axis=1), np.linalg.norm(np.cross(offsets, axes), axis=1)
+        beside = inner & (along >= 0) & (along <= lengths) & (abs(axes @ axes[index]) > _PARALLEL)
+        beside &= (gaps > structure.segments["radius"]) & (gaps < _LEAST_GAP * lengths)
+        for other in np.flatnonzero(beside)[:1]:
+            wire, name, mm = structure.describe(index), structure.describe(other), 1e3 * gaps[other]
+            yield notice("staggered", _STAGGERED, wire=wire, other=name, mm=mm, most=2 * mm)
+            return
+
+
+_UNJOINED = (
+    "{wire} ends {mm:.3g} mm from {other}: they touch, but NEC-2 does not join them; give both the"
+    " same point, or part them"
+)
+
+
+def _unjoined(structure: Structure) -> Iterator[Notice]:
+    """The first wires whose ends touch although NEC-2 leaves them unjoined."""
+    from scipy.spatial import KDTree
+
+    nodes, radii = structure.nodes.ravel(), np.repeat(structure.segments["radius"], 2)
+    wires = np.repeat(structure.segments["wire"], 2)
+    ends = structure.segments["ends"].reshape(-1, 3)
+    tree = KDTree(ends)
+    for end in np.flatnonzero(structure.free_ends).tolist():
+        joined = wires[nodes == nodes[end ^ 1]]  # at the segment's other end
+        for other in tree.query_ball_point(ends[end], radii[end] + radii.max()):
+            gap = float(np.linalg.norm(ends[end] - ends[other]))
+            if wires[other] not in joined and gap < radii[end] + radii[other]:
+                wire, name = structure.describe(end // 2), structure.describe(other // 2)
+                yield notice("unjoined", _UNJOINED, wire=wire, other=name, mm=gap * 1e3)
+                return
+
+
+_STANDS = (
+    "{wire} stands on real ground, where NEC-2's impedance means nothing; use radials above it, or"
+    " MININEC's ground (type 3) with a load for the loss"
+)
+_LIES = "{wire} is under {radii} radii above the ground, too near for NEC-2; raise it"
+_LOW = (
+    "{wire} runs {height:.2g} wl above a ground of {kind}, a model that is far off below"
+    " {lowest} wl; use Sommerfeld's (type 2)"
+)
+
+
+def _near_ground(run: Run, antenna: Structure) -> Iterator[Notice]:
+    """Wires too near the ground for the model of it that the deck chose."""
+    if not run.has_ground:
+        return
+    (ground,), heights = run.cards("GN"), antenna.segments["ends"][..., 2].mean(axis=1)
+    kind, radials = ground.ints[:2]
+    standing = antenna.on_ground.any(axis=1) & run.joins_ground
+    if kind != 1 and not radials and standing.any():
+        yield notice("ground", _STANDS, wire=antenna.describe(standing.argmax()))
+    level = (np.abs(antenna.directions[:, 2]) < _LEVEL) & ~standing
+    lying = level & (heights < _LEAST_RADII * antenna.segments["radius"])
+    if lying.any():
+        yield notice("ground", _LIES, wire=antenna.describe(lying.argmax()), radii=_LEAST_RADII)
+    wavelength = C / 1e6 / min(run.frequencies)
+    low = level & (heights < _LOWEST * wavelength)
+    rough = (kind == 0 and not radials) or (kind == 1 and run.has_mininec_soil)
+    if rough and antenna.lengths[low].sum() > _LEAST_LOW_WIRE * wavelength:
+        lowest = int(np.where(low, heights, np.inf).argmin())
+        yield notice(
+            "ground",
+            _LOW,
+            wire=antenna.describe(lowest),
+            height=float(heights[lowest] / wavelength),
+            kind="MININEC's kind" if kind else "reflection coefficients (type 0)",
+            lowest=_LOWEST,
+        )
+
+
+_SPLIT = (
+    "{wire} has sources on adjoining segments, each with its own row; if they are one split"
+    " source, its impedance is the sum of theirs"
+)
+_SHARED_STUB = (
+    "the source on {wire} drives a current source and another network, so its impedance is not"
+    " the antenna's; give each current source a stub of its own"
+)
+
+
+def _source_notices(run: Run, structure: Structure, feeds: Sequence[DeckFeed]) -> Iterator[Notice]:
+    lines = set(all_ports(run.cards("TL", "NT"), structure))
+    free = structure.free_ends & ~(structure.on_ground & run.joins_ground)
+    sources = run.cards("EX")
+    for source in sources if run.has_voltage_source else ():
+        (index,) = ports(source, structure)
+        if free[index].any() and index not in lines and not structure.patches:
+            yield source.notice(
+                "cards",
+                "the source is on a free end, where little current flows; move it along the"
+                " wire, or join that end (to the ground with GE 1)",
+            )
+        if len(sources) > 1 and not any(source.floats[:2]):
+            wording = "NEC-2 turns a source of 0 V into 1 V; remove it, or give 1e-10"
+            yield source.notice("cards", wording)
+        if source.ints[3] % 10 > 1:
+            wording = "its fourth field is ignored; if it is NEC-5's segment end, export for NEC-2"
+            yield source.notice("cards", wording)
+    stubs = set(all_ports(filter(is_gyrator, run.cards("NT")), structure))
+    for feed in feeds:
+        for fed, excited in zip(feed.segments, feed.excited, strict=True):
+            if fed == excited and fed in stubs:
+                yield notice("cards", _SHARED_STUB, wire=structure.describe(fed))
+    unsplit = [feed.segments[0] for feed in feeds[:100] if len(feed.segments) == 1]
+    for first, second in combinations(unsplit, 2):
+        shared = np.intersect1d(structure.nodes[first], structure.nodes[second])
+        if np.count_nonzero(structure.nodes == shared[:1, None, None]) == 2:
+            yield notice("split", _SPLIT, wire=structure.describe(first))
+            return
+
+
+_SYMMETRY = (
+    "after GX or GR, NEC-2 gives every section the first one's loads and ignores the rest; to"
+    " load them differently, write the wires out"
+)
+
+
+def _load_notices(run: Run, structure: Structure) -> Iterator[Notice]:
+    loads = run.cards("LD")
+    for load in loads:
+        first, last = load.ints[2:]
+        if first and len(loaded_segments(load, structure)) < last - first + 1:
+            wording = "there is no segment {last}; only the segments that exist are loaded"
+            yield load.notice("cards", wording, last=last)
+        if load.ints[0] == 5 and load.floats[1] > 1.01:
+            wording = "NEC-2 ignores the permeability, {mu:g}; divide the conductivity by it"
+            yield load.notice("cards", wording, mu=load.floats[1])
+    if structure.sections > 1 and loads:
+        values = np.zeros((len(structure.segments), 4))
+        for load in loads:
+            values[loaded_segments(load, structure)] += (1, *load.floats)
+        sections = values.reshape(structure.sections, -1, 4)
+        if not np.allclose(sections, sections[0], atol=0):
+            yield loads[0].notice("cards", _SYMMETRY)
+
+
+_COARSE = (
+    "its step of {step:g}° can miss the lobes, which are {lobes:.2g}° apart at this height; use a"
+    " finer one, or --table pattern --cut elevation"
+)
+
+
+def _pattern_notices(run: Run, antenna: Structure) -> Iterator[Notice]:
+    patterns = list(filter(is_pattern, run.all_requests))
+    directive = patterns and all(each.ints[3] // 10 % 10 for each in patterns)
+    if directive and run.cards("LD", "TL", "NT"):
+        wording = "it asks for directive gain, which leaves out losses (XNDA's D digit)"
+        yield patterns[0].notice("pattern", wording)
+    grounds = [each.name for each in run.cards("GN", "GD")]
+    if patterns and grounds == ["GN", "GD"] and not any(each.ints[0] for each in patterns):
+        wording = "its second medium is not seen by a pattern of mode 0; use RP 2 or RP 3"
+        yield run.cards("GD")[0].notice("pattern", wording)
+    screens = [each for each in run.cards("GN") if each.ints[1]]
+    if patterns and screens and all(each.ints[0] < 4 for each in patterns):
+        wording = "its radials are seen only by patterns of modes 4 to 6; use RP 4"
+        yield screens[0].notice("pattern", wording)
+    cuts = [each for each in patterns if each.ints[1] > 1 and each.floats[2]]
+    if cuts and run.has_ground:
+        finest = min(cuts, key=lambda each: abs(each.floats[2]))
+        height = float(antenna.segments["ends"][..., 2].mean()) * max(run.frequencies) * 1e6 / C
+        step, lobes = abs(finest.floats[2]), float(np.degrees(0.5 / max(height, 1e-9)))
+        if step > lobes / 2:
+            yield finest.notice("pattern", _COARSE, step=step, lobes=lobes)

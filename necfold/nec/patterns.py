@@ -12,7 +12,7 @@ import numpy as np
 from necfold.errors import NecfoldError
 from necfold.nec.deck import DIGITS, Angles, Card, pattern_card
 from necfold.nec.engine import Columns
-from necfold.nec.structure import Floats
+from necfold.nec.geometry import Floats
 from necfold.theory.lobes import beamwidth
 
 CUTS = ("e", "h", "azimuth", "elevation", "sphere")

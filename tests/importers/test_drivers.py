@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import necfold as nf
-from necfold.cli.init import import_
+from necfold.cli.design import import_
 from necfold.importers.yagi import imported
 from tests.formats.samples import block, ez, maa
 from tests.helpers import DATA

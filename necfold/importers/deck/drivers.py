@@ -13,7 +13,7 @@ from necfold.errors import NecfoldError
 from necfold.importers.deck.stock import DeckStock
 from necfold.importers.deck.wires import Piece
 from necfold.importers.found import no_yagi
-from necfold.nec.structure import Floats, Ints
+from necfold.nec.geometry import Floats, Ints
 from necfold.notices import Notice, notice
 from necfold.units import C
 

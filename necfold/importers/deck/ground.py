@@ -6,8 +6,8 @@ from necfold.antenna.ground import SOILS, Ground
 from necfold.importers.deck.wires import PARALLEL, SQUARE
 from necfold.importers.found import no_yagi
 from necfold.nec.deck import Card, card
+from necfold.nec.geometry import Floats
 from necfold.nec.runs import Run
-from necfold.nec.structure import Floats
 from necfold.notices import Notice, notice
 from necfold.theory.constants import MU0
 from necfold.units import C

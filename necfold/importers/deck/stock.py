@@ -13,7 +13,7 @@ from necfold.importers.deck.wires import Piece, Wires
 from necfold.importers.found import no_yagi
 from necfold.nec.deck import Card
 from necfold.nec.faults import loaded_segments
-from necfold.nec.structure import Floats, Ints
+from necfold.nec.geometry import Floats, Ints
 from necfold.notices import Notice, notice
 from necfold.theory.constants import MU0
 from necfold.theory.insulation import jacket_inductance

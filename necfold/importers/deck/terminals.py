@@ -10,9 +10,9 @@ import numpy as np
 from necfold.importers.found import no_yagi
 from necfold.nec.deck import Card, card
 from necfold.nec.faults import ports
-from necfold.nec.preparation import PreparedRun
+from necfold.nec.geometry import Ints, Structure
+from necfold.nec.prepare import PreparedRun
 from necfold.nec.runs import Run
-from necfold.nec.structure import Ints, Structure
 
 _TINY = 0.1  # wavelengths: so short a wire only holds a network's port, wherever it is
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from necfold.nec.structure import Floats, Ints, Structure
+from necfold.nec.geometry import Floats, Ints, Structure
 
 PARALLEL = 0.9998  # the cosine of about a degree
 SQUARE = 0.02  # and the cosine of as much short of a right angle

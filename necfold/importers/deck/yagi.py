@@ -17,7 +17,7 @@ from necfold.importers.deck.stock import DeckStock
 from necfold.importers.deck.terminals import Terminals, find_terminals
 from necfold.importers.deck.wires import SQUARE, Piece, Wires
 from necfold.importers.found import Found, check_apart, check_lengths, facing_beam, no_yagi
-from necfold.nec.structure import Floats
+from necfold.nec.geometry import Floats
 from necfold.notices import Notice, notice
 from necfold.units import C
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from necfold.nec.engine.problem import MHZ_METRES
+from necfold.nec.engine.result import MHZ_METRES
 
 Floats = NDArray[np.floating]
 Complexes = NDArray[np.complexfloating]
