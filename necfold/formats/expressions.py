@@ -15,6 +15,7 @@ UNITS = METRES | {"pf": 1e-12, "nf": 1e-9, "uf": 1e-6, "nh": 1e-9, "uh": 1e-6, "
 CONSTANTS = UNITS | {"pi": math.pi} | {f"awg_{n}": awg_diameter(n) / 2 for n in range(41)}
 NAME = r"[^\W\d]\w*"
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[ed][+-]?[0-9]+)?"
+PLAIN_NUMBER = re.compile(rf"[+-]?{NUMBER}", re.IGNORECASE)
 
 
 def nearest(x: float) -> int:

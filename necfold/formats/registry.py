@@ -6,10 +6,8 @@ from pathlib import Path
 
 from necfold.errors import NecfoldError, shown
 from necfold.files import PathLike, as_text, read_bytes
-from necfold.formats.ez import read_ez
-from necfold.formats.ez_records import is_ez
-from necfold.formats.maa import read_maa
-from necfold.formats.maa_text import is_maa
+from necfold.formats.ez import is_ez, read_ez
+from necfold.formats.maa import is_maa, read_maa
 from necfold.formats.nec_text import is_nec, read_deck
 from necfold.formats.parsed import Parsed
 

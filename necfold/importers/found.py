@@ -11,11 +11,33 @@ from necfold.antenna.ground import Ground
 from necfold.antenna.layout import Rod
 from necfold.design.sizes import Scale
 from necfold.errors import NecfoldError
-from necfold.importers.beam import Beam
+from necfold.models.rods import uniform
+from necfold.nec.answers import Answer, answer
+from necfold.nec.deck import Card, Deck, card
+from necfold.nec.preparation import prepare
 from necfold.notices import Notice
 from necfold.units import C
 
 _ELEMENT_LENGTHS = (0.25, 0.75)  # wavelengths
+
+
+class Beam(NamedTuple):
+    """The feed's impedance, and the gains each way along the boom."""
+
+    z: complex
+    gain_dbi: float
+    back_dbi: float
+    excess_db: float = 0.0  # how far NEC-2 overstated both gains, by the average-gain test
+    doubt: str = ""  # why NEC-2 is a poor judge of this model
+    sure: bool = True  # whether even its pattern can be trusted
+
+    @property
+    def front_back_db(self) -> float:
+        return self.gain_dbi - self.back_dbi
+
+    def seen_along(self, way: int) -> "Beam":
+        """The same beam, with forward turned round if `way` is -1."""
+        return self if way > 0 else self._replace(gain_dbi=self.back_dbi, back_dbi=self.gain_dbi)
 
 
 class Found(NamedTuple):
@@ -62,6 +84,22 @@ def check_apart(rods: Sequence[Rod]) -> None:
             raise NecfoldError(
                 "two of its elements share one place on the boom; check the positions"
             )
+
+
+def solve_cards(cards: Sequence[Card], mhz: float, *requests: Card) -> Answer:
+    (run,) = prepare(Deck((*cards, card("XQ"))), [mhz], leeson=True).runs
+    return next(answer(run, mhz, requests))
+
+
+def beam_of_rods(driver: Rod, rods: Sequence[Rod], frequency: float) -> Beam:
+    """The beam along +x of plain rods in free space."""
+    wires = [
+        card("GW", tag, 11, rod.x, -rod.length / 2, 0, rod.x, rod.length / 2, 0, rod.radius)
+        for tag, rod in enumerate(map(uniform, (driver, *rods)), 1)
+    ]
+    cards = [*wires, card("GE"), card("EK"), card("EX", 0, 1, 6, 0, 1)]
+    output = solve_cards(cards, frequency / 1e6, card("RP", 0, 1, 2, 1000, 90, 0, 0, 180)).output
+    return Beam(sum(output.impedances.values()), *output.patterns[0]["gain_dbi"].tolist())
 
 
 def facing_beam(rods: Sequence[Rod], beam: Beam, frequency: float) -> tuple[int, list[Rod]]:

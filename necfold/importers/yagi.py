@@ -13,7 +13,7 @@ from necfold.design.tuning.matches import matched, range_of, resonant, within_ra
 from necfold.design.tuning.trials import solve_whole
 from necfold.errors import NecfoldError, located
 from necfold.files import PathLike, read_text
-from necfold.importers.comparison import compare
+from necfold.importers.deck.comparison import compare
 from necfold.importers.deck.yagi import yagi_in_deck
 from necfold.importers.found import Found
 from necfold.importers.table.yagi import yagi_in_table

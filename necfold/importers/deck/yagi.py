@@ -1,24 +1,33 @@
 """Recognising a Yagi in a deck, on any axis."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from necfold.antenna.drivers import Dipole, FoldedDipole
+from necfold.antenna.ground import SOILS, Ground
 from necfold.batch.deck_files import DeckInput
 from necfold.design.sizes import Scale
 from necfold.design.tuning.matches import new_hairpin
 from necfold.files import PathLike
 from necfold.formats.registry import load_file
-from necfold.importers.beam import beam_of_deck, beam_of_rods
-from necfold.importers.deck.drivers import Drawn, driver_in
-from necfold.importers.deck.ground import ground_card, ground_of
-from necfold.importers.deck.stock import DeckStock
-from necfold.importers.deck.terminals import Terminals, find_terminals
-from necfold.importers.deck.wires import SQUARE, Piece, Wires
-from necfold.importers.found import Found, check_apart, check_lengths, facing_beam, no_yagi
+from necfold.importers.deck.comparison import beam_of_deck
+from necfold.importers.deck.drivers import Drawn, Terminals, driver_in, find_terminals
+from necfold.importers.deck.wires import PARALLEL, SQUARE, DeckStock, Piece, Wires
+from necfold.importers.found import (
+    Found,
+    beam_of_rods,
+    check_apart,
+    check_lengths,
+    facing_beam,
+    no_yagi,
+)
+from necfold.nec.deck import Card, card
+from necfold.nec.runs import Run
 from necfold.nec.structure import Floats
 from necfold.notices import Notice, notice
+from necfold.theory.constants import MU0
 from necfold.units import C
 
 # In wavelengths: how far off the boom an element is still exactly on it, and is nearly so.
@@ -169,3 +178,32 @@ def _boom(
         wording = "Elements were moved by up to {mm:.3g} mm, to centre them on one boom."
         notes.append(notice("aligned", wording, mm=farthest * 1e3))
     return boom
+
+
+def ground_card(run: Run, notes: list[Notice]) -> list[Card]:
+    """The run's ground, if it has one, as a study would solve it."""
+    if not run.has_ground:
+        return []
+    (ground,), second = run.cards("GN"), run.cards("GD")
+    if ground.ints[0] == 1 and second and not any(second[0].floats[2:]):
+        notes.append(notice("ground", "Its MININEC ground became a real one of the same soil."))
+        return [card("GN", 2, 0, 0, 0, *second[0].floats[:2])]
+    if ground.ints[1] or second or ground.floats[2]:
+        notes.append(notice("ground", "Its radials or second ground were left out."))
+    return [card("GN", ground.ints[0], 0, 0, 0, *ground.floats[:2])]
+
+
+def ground_of(ground: Card, height: float, along: Floats, boom: Floats, hertz: float) -> Ground:
+    upright = abs(along[2]) > PARALLEL
+    if abs(boom[2]) > SQUARE or not (upright or abs(along[2]) < SQUARE):
+        raise no_yagi("it is tilted over its ground")
+    placing = (f"{height:.7g} m", "vertical" if upright else "horizontal")
+    permittivity, conductivity = ground.floats[:2]
+    if ground.ints[0] == 1:
+        return Ground("perfect", *placing)
+    if conductivity < 0:  # the imaginary part of the permittivity
+        conductivity = float(f"{-conductivity * 2 * math.pi * hertz / (MU0 * C**2):.6g}")
+    for name, constants in SOILS.items():
+        if constants == (permittivity, conductivity):
+            return Ground(name, *placing)
+    return Ground(None, *placing, permittivity, conductivity or 1e-12)

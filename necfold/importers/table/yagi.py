@@ -1,21 +1,157 @@
 """Reading a Yagi's dimensions from a table."""
 
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import accumulate, count, pairwise, takewhile
+from typing import NamedTuple
 
 from necfold.antenna.boom import Boom
-from necfold.antenna.layout import Rod
-from necfold.antenna.value import Size, read_diameter
+from necfold.antenna.drivers import DRIVEN, Driven, FoldedDipole, Hairpin
+from necfold.antenna.layout import Jacket, Rod
+from necfold.antenna.stock import read_permittivity
+from necfold.antenna.value import Size, keys_of, read_diameter
+from necfold.design.drafts.template import insulation_keys, stock_keys
 from necfold.design.sizes import Scale
 from necfold.errors import NecfoldError, choose, located, shown
-from necfold.importers.beam import beam_of_rods
-from necfold.importers.found import Found, check_apart, check_lengths, facing_beam
-from necfold.importers.table.cells import Table
-from necfold.importers.table.driver import driver_in, with_stock
-from necfold.importers.table.headings import DIRECTOR, DRIVER, LENGTHS, REFLECTOR
-from necfold.importers.table.places import places_in
-from necfold.notices import notice
-from necfold.units import METRES, C
+from necfold.importers.found import Found, beam_of_rods, check_apart, check_lengths, facing_beam
+from necfold.importers.table.headings import (
+    DIRECTOR,
+    DRIVER,
+    LENGTHS,
+    PLACES,
+    REFLECTOR,
+    UNITS,
+    columns_of,
+)
+from necfold.importers.table.layout import MOST_ROWS, Row, find_table, is_aside
+from necfold.notices import Notice, notice
+from necfold.theory.taper import Tube
+from necfold.units import METRES, C, Length, parse_diameter
+
+_GROUPED = r"[1-9]\d{0,2}%s\d{3}(?!\d)"
+_BLANK = re.compile(r"[-–—]*|n/?a|nan", re.IGNORECASE)
+_TITLE_UNIT = re.compile(
+    rf"\b(?:dimensions|sizes|measurements|units)(?: are|:)?(?: in)? ({UNITS})\b(?!(?<=in) \w)",
+    re.I,
+)
+
+
+_DIAMETER_UNIT = re.compile(rf"\bdiameters?(?: are|:)?(?: in)? ({UNITS})\b(?!(?<=in) \w)", re.I)
+
+
+class Table:
+    """The rows of elements in a text. `unit` is that of numbers which have none."""
+
+    def __init__(self, text: str, unit: str | None, wavelength: float) -> None:
+        layout = find_table(text)
+        self.unit, self.wavelength, self.headings = unit, wavelength, layout.headings.cells
+        self.notes: list[Notice] = []
+        self.warnings: list[Notice] = []
+        with located(layout.headings.place):
+            self.columns = columns_of(self.headings)
+        self.rows = [row for row in layout.rows if self._is_element(row)]
+        if not 0 < len(self.rows) <= MOST_ROWS:
+            raise NecfoldError(f"it has {len(self.rows)} rows of elements; give 1 to {MOST_ROWS}")
+        titled = _TITLE_UNIT.search(layout.title[:2000])
+        self._title_unit = titled[1] if titled else None
+        own, column = _DIAMETER_UNIT.search(layout.title[:2000]), self.columns.get("diameter")
+        if own and column and not column.unit:
+            self.columns["diameter"] = column._replace(unit=own[1])
+            self.note("diameter unit", "Diameters were read as {unit}, as it says.", unit=own[1])
+        self._read = {"name"}
+        kinds = [kind for kind in self.columns if kind != "name"]
+        cells = [self.text(row, kind) for row in range(len(self.rows)) for kind in kinds]
+        # A mark is the decimal one if some number has it where it cannot group thousands.
+        self._decimal_marks = {
+            mark
+            for mark in ".,"
+            for cell in cells
+            if re.search(rf"\d[{mark}]\d", cell)
+            and not re.match("-?" + _GROUPED % f"[{mark}]", cell)
+        }
+
+    def note(self, kind: str, wording: str, /, **figures: float | str) -> None:
+        """Add a note, unless one of its kind is there."""
+        if all(each.kind != kind for each in self.notes):
+            self.notes.append(notice(kind, wording, **figures))
+
+    def note_unread_columns(self) -> None:
+        used = {self.columns[kind].place for kind in self._read if kind in self.columns}
+        unread = [
+            shown(heading)
+            for place, heading in enumerate(self.headings)
+            if place not in used and any(row.cells[place] for row in self.rows)
+        ]
+        if unread:
+            self.note("unread columns", "Not used: {names}.", names=", ".join(unread[:12]))
+
+    def text(self, row: int, kind: str) -> str:
+        """A cell's text: nothing if it is blank, or if there is no such column."""
+        text = self.rows[row].cells[self.columns[kind].place] if kind in self.columns else ""
+        return "" if _BLANK.fullmatch(text) else text
+
+    def word(self, row: int, kind: str) -> str:
+        """A cell that is not a size."""
+        self._read.add(kind)
+        return self.text(row, kind)
+
+    def metres(self, row: int, kind: str) -> float:
+        return self.size(row, kind).metres(self.wavelength)
+
+    def optional(self, row: int, kind: str) -> float | None:
+        return self.metres(row, kind) if self.text(row, kind) else None
+
+    def size(self, row: int, kind: str) -> Length:
+        if kind not in self.columns:
+            raise NecfoldError(f"it has no column for the {kind.replace('_', ' ')}; add one")
+        text, column = self.word(row, kind), self.columns[kind]
+        with located(f"{self.rows[row].place}, {shown(column.heading)}"):
+            if not text:
+                raise NecfoldError("the cell is empty; fill it in, or remove the row")
+            text = self._ungrouped(re.sub(r"(?<=\d)[ '′](?=\d{3}(?![\d/]))", "", text))
+            if re.search(r"[\d¼-¾⅐-⅞.]$", text) and not text.lower().startswith(("#", "awg")):
+                text = f"{text} {column.unit or self.unit or self._unit_of_bare(text)}"
+            return parse_diameter(text)
+
+    def _unit_of_bare(self, text: str) -> str:
+        if re.fullmatch(r"[-+]?0*[.,]?0+", text):
+            return "m"
+        if not self._title_unit:
+            raise NecfoldError(
+                f"{shown(text)} has no unit; put one in the heading, as in length (mm), or give"
+                " --unit"
+            )
+        wording = "Bare numbers were read as {unit}, which the title names."
+        self.note("unit", wording, unit=self._title_unit)
+        return self._title_unit
+
+    def _ungrouped(self, text: str) -> str:
+        """`text` with a decimal point, and no mark between thousands."""
+        if len(self._decimal_marks) != 1:
+            return text
+        grouping = "." if "," in self._decimal_marks else ","
+        plain = re.sub(_GROUPED % f"[{grouping}]", lambda m: m[0].replace(grouping, ""), text)
+        if plain != text:
+            wording = "{text} was read as {plain}, since other cells have the other decimal mark."
+            self.note("thousands", wording, text=shown(text), plain=plain)
+        return plain.replace(",", ".")
+
+    def _is_element(self, row: Row) -> bool:
+        cells, count = row.cells, len(self.headings)
+        if is_aside(row):
+            first = next(filter(None, cells))
+            wording = "The text at {place}, {text}, was not taken for an element."
+            self.note(f"aside at {row.place}", wording, place=row.place, text=shown(first))
+            return False
+        if any(cells[count:]):
+            raise NecfoldError(
+                f"{row.place}: it has more cells than the headings; give each column a heading,"
+                " and put any number with a decimal comma in quotes"
+            )
+        cells += [""] * (count - len(cells))
+        return True
+
 
 _SEVERAL = re.compile(r"\b(d|dir\w*) ?\d+ ?([-\u2013&+/,]|to|and) ?(d|dir\w*)? ?\d+$", re.I)
 
@@ -112,3 +248,185 @@ def _check_names(table: Table, rods: list[Rod]) -> None:
             role = "director" if rod.x > 0 else "reflector"
             table.warnings.append(notice("role", wording, name=shown(rod.name), role=role))
             return
+
+
+_TOTALS, _GAPS, _TO_NEXT = "positions on the boom", "gaps from the row before", "gaps to the next"
+_FROM_DRIVER, _OUTWARDS = "distances from the driver", "gaps outwards from the driver"
+# What each kind of heading can mean, likeliest first.
+_MEANINGS = {
+    "position": (_TOTALS, _FROM_DRIVER),
+    "from_driver": (_TOTALS, _FROM_DRIVER),
+    "gap": (_GAPS, _TO_NEXT, _OUTWARDS),
+    "gap_to_next": (_TO_NEXT,),
+    "distance": (_TOTALS, _GAPS, _TO_NEXT, _FROM_DRIVER, _OUTWARDS),
+    "spacing": (_GAPS, _TO_NEXT, _OUTWARDS, _TOTALS, _FROM_DRIVER),
+}
+# Gaps that Yagis have, in wavelengths. Only the driver's neighbours come closer.
+_USUAL_GAPS, _CLOSEST = (0.06, 0.5), 0.01
+
+
+class _Reading(NamedTuple):
+    kind: str
+    meaning: str
+    places: list[float]
+
+    @property
+    def gaps(self) -> list[float]:
+        return [b - a for a, b in pairwise(sorted(self.places))]
+
+    def agrees(self, other: "_Reading") -> bool:
+        pairs = zip(self.gaps, other.gaps, strict=True)
+        return all(math.isclose(*pair, rel_tol=0.02) for pair in pairs)
+
+
+def places_in(table: Table, driver_at: Callable[[Sequence[float]], int]) -> list[float]:
+    """Each row's place on the boom in metres. `driver_at(places)` is the driver's row."""
+    readings = [each for kind in PLACES if kind in table.columns for each in _readings(table, kind)]
+    if not readings:
+        _refuse(table)
+
+    def usual(reading: _Reading) -> bool:
+        fed = sorted(reading.places).index(reading.places[driver_at(reading.places)])
+        low, high = _USUAL_GAPS
+        return all(
+            (_CLOSEST if n in (fed - 1, fed) else low) <= gap / table.wavelength <= high
+            for n, gap in enumerate(reading.gaps)
+        )
+
+    def merit(reading: _Reading) -> tuple[bool, ...]:
+        confirmed = any(each.kind != reading.kind and each.agrees(reading) for each in readings)
+        in_order = sorted(reading.places) in (reading.places, reading.places[::-1])
+        return confirmed, usual(reading), in_order
+
+    best = max(readings, key=merit)
+    others = [each for each in readings if not each.agrees(best)]
+    rivals = [each for each in others if merit(each) == merit(best)]
+    if len({each.kind for each in readings}) > 1 and not merit(best)[0]:
+        rivals += [each for each in others if each.kind != best.kind]
+
+    def told(reading: _Reading) -> str:
+        gaps = ", ".join(f"{gap * 1e3:.5g}" for gap in reading.gaps[:6])
+        more = ", ..." * (len(reading.gaps) > 6)
+        heading = shown(table.columns[reading.kind].heading)
+        return f"{heading} as {reading.meaning}" + f" (gaps of {gaps}{more} mm)" * bool(gaps)
+
+    table.note("places", "It read {reading}.", reading=told(best))
+    if rivals:
+        wording = (
+            "It could also read {reading}. If that is meant, keep one such column, headed {name}."
+        )
+        name = "position" if rivals[0].meaning in (_TOTALS, _FROM_DRIVER) else "gap"
+        table.warnings.append(notice("other places", wording, reading=told(rivals[0]), name=name))
+    elif not usual(best):
+        wording = (
+            "Gaps of {low:.2g} to {high:.2g} wl are unusual for a Yagi. Head the column position"
+            " if it has running totals, or gap if not, and check its unit."
+        )
+        low, high = (pick(best.gaps) / table.wavelength for pick in (min, max))
+        table.warnings.append(notice("unusual gaps", wording, low=low, high=high))
+    return best.places
+
+
+def _readings(table: Table, kind: str) -> Iterator[_Reading]:
+    cells = [table.optional(row, kind) for row in range(len(table.rows))]
+    sizes = [cell or 0.0 for cell in cells]
+    if sizes.count(0) > 1:
+        return
+    zero = sizes.index(0) if 0 in sizes else None
+    places = {}
+    if None not in cells[1:] or kind == "from_driver":
+        places[_TOTALS] = sizes
+    if min(sizes) >= 0:
+        # A short first gap is from the end of the boom.
+        if zero == 0 or (zero is None and sizes[0] < _USUAL_GAPS[0] * table.wavelength):
+            places[_GAPS] = list(accumulate(sizes))
+        if zero == len(sizes) - 1:
+            places[_TO_NEXT] = [0, *accumulate(sizes[:-1])]
+        if zero == 1 and len(sizes) > 2:
+            places[_FROM_DRIVER] = [-sizes[0], *sizes[1:]]
+            places[_OUTWARDS] = [-sizes[0], *accumulate(sizes[1:])]
+    for meaning in _MEANINGS[kind]:
+        if len(set(places.get(meaning, ()))) == len(sizes):
+            yield _Reading(kind, meaning, places[meaning])
+
+
+def _refuse(table: Table) -> None:
+    """Say why no reading of the places will do."""
+    kind = next(kind for kind in PLACES if kind in table.columns)
+    sizes = [table.optional(0, kind) or 0.0]
+    for row in range(1, len(table.rows)):
+        sizes.append(table.metres(row, kind))
+        if sizes[-1] in (sizes[:-1] if _MEANINGS[kind][0] == _TOTALS else [0]):
+            raise NecfoldError(f"{table.rows[row].place}: each element needs a position of its own")
+    raise NecfoldError(
+        f"{table.rows[0].place}: gaps are positive, and the first or last must be 0 or blank; mend"
+        " that, or give a position column"
+    )
+
+
+class Tabled(NamedTuple):
+    driven: Driven | None  # None if it is to be replaced
+    hairpin: Hairpin | None = None
+
+
+def with_stock(table: Table, row: int, rod: Rod) -> Rod:
+    """`rod` with the sections and the insulation of its row."""
+    every = (f"section_{n}" for n in count(1))
+    names = takewhile(lambda name: table.text(row, f"{name}_length"), every)
+    sections = [
+        Tube(table.metres(row, f"{name}_length"), table.metres(row, f"{name}_diameter") / 2)
+        for name in names
+    ]
+    jacket = None
+    if thickness := table.optional(row, "insulation_thickness"):
+        jacket = Jacket(thickness, read_permittivity(table.word(row, "insulation_permittivity")))
+    return rod._replace(sections=tuple(sections), jacket=jacket)
+
+
+def driver_in(table: Table, row: int, rod: Rod, scale: Scale, keep: bool) -> Tabled:
+    """The driver of a row. Unless asked to `keep` it, only a fold is kept."""
+    kinds = {each.kind: each for each in DRIVEN}
+    wide = table.text(row, "separation") or table.text(row, "outside_width")
+    folded = wide or (keep and re.search("fold|falt", table.text(row, "name"), re.I))
+    named = table.word(row, "kind") or ("folded" if folded else "dipole")
+    kind = kinds[choose(named, kinds)]
+    if kind is FoldedDipole:
+        return Tabled(_fold(table, row, rod, scale))
+    if not keep:
+        return Tabled(None)
+    keys = {"length": scale.length(rod.length), **stock_keys(rod, scale)}
+    for name in {"separation", "rod_length", "rod_diameter"} & keys_of(kind).keys():
+        if name != "rod_diameter" or table.text(row, name):
+            keys[name] = table.size(row, name)
+    if "capacitor" in keys_of(kind) and (farads := table.word(row, "capacitor")):
+        keys["capacitor"] = farads if farads[-1].isalpha() else f"{farads} pF"
+    hairpin = None
+    if table.text(row, "hairpin_length"):
+        own = table.text(row, "hairpin_diameter") and table.size(row, "hairpin_diameter")
+        sizes = (table.size(row, f"hairpin_{name}") for name in ("length", "separation"))
+        hairpin = Hairpin(next(sizes), next(sizes), own or None)
+    return Tabled(kind(**keys), hairpin)
+
+
+def _fold(table: Table, row: int, rod: Rod, scale: Scale) -> FoldedDipole:
+    """By its axes, or by its outside sizes."""
+    keys = {name: table.word(row, name) for name in ("ends", "wires", "plane", "permittivity")}
+    other = (table.optional(row, "other_diameter") or 2 * rod.radius) / 2
+    length, separation = rod.length, table.optional(row, "separation")
+    wording = "The fold's sizes were taken as {how}"
+    wording += ", with square ends" * (not keys["ends"]) + ", upright" * (not keys["plane"])
+    table.note("fold", wording + ".", how="between its axes" if separation else "outside sizes")
+    if not separation:
+        if not (width := table.optional(row, "outside_width")):
+            raise NecfoldError("a fold needs its separation; add a column for it")
+        three = keys["wires"].startswith("3")
+        separation = width / 2 - other if three else width - rod.radius - other
+        length -= 2 * min(rod.radius, other)
+    return FoldedDipole(
+        scale.length(length),
+        scale.length(separation),
+        scale.diameter(rod.radius),
+        scale.diameter(other) if other != rod.radius else None,
+        **{name: word for name, word in keys.items() if word},
+        **insulation_keys(rod.jacket, scale),
+    )

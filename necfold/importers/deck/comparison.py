@@ -1,4 +1,4 @@
-"""Solving the antenna that a file describes, to learn its direction and to check its study."""
+"""Holding a new study to the deck that it came from."""
 
 import math
 from collections.abc import Sequence
@@ -6,55 +6,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from necfold.antenna.layout import Rod
 from necfold.errors import NecfoldError
 from necfold.importers.deck.wires import Piece, Wires
-from necfold.models.rods import uniform
-from necfold.nec.answers import Answer, answer
-from necfold.nec.deck import Card, Deck, card
+from necfold.importers.found import Beam, solve_cards
+from necfold.models.solution import Solution
+from necfold.nec.deck import Card, card
 from necfold.nec.guidelines import SLENDERNESS, SLENDERNESS_EXTENDED
-from necfold.nec.preparation import PreparedRun, prepare
+from necfold.nec.preparation import PreparedRun
 from necfold.nec.preparation.tapers import LEAST_STEP
 from necfold.nec.structure import Floats
 from necfold.notices import Notice, notice
 from necfold.theory.lobes import highest_lobe
-from necfold.units import C
+from necfold.units import C, format_ohms
 
 _STEP = 5  # degrees, over the sphere
 # Directive gain, whose average over the sphere is 1 in a sound model.
 _SPHERE = card("RP", 0, 180 // _STEP, 360 // _STEP, 1010, _STEP / 2, 0, _STEP, _STEP)
 _MOST_SEGMENTS = 4000  # a larger deck takes minutes to solve
 _COARSE, _UNSOUND_DB = 0.06, 0.2  # a segment in wavelengths, and the average gain
-
-
-class Beam(NamedTuple):
-    """The feed's impedance, and the gains each way along the boom."""
-
-    z: complex
-    gain_dbi: float
-    back_dbi: float
-    excess_db: float = 0.0  # how far NEC-2 overstated both gains, by the average-gain test
-    doubt: str = ""  # why NEC-2 is a poor judge of this model
-    sure: bool = True  # whether even its pattern can be trusted
-
-    @property
-    def front_back_db(self) -> float:
-        return self.gain_dbi - self.back_dbi
-
-    def seen_along(self, way: int) -> "Beam":
-        """The same beam, with forward turned round if `way` is -1."""
-        return self if way > 0 else self._replace(gain_dbi=self.back_dbi, back_dbi=self.gain_dbi)
-
-
-def beam_of_rods(driver: Rod, rods: Sequence[Rod], frequency: float) -> Beam:
-    """The beam along +x of plain rods in free space."""
-    wires = [
-        card("GW", tag, 11, rod.x, -rod.length / 2, 0, rod.x, rod.length / 2, 0, rod.radius)
-        for tag, rod in enumerate(map(uniform, (driver, *rods)), 1)
-    ]
-    cards = [*wires, card("GE"), card("EK"), card("EX", 0, 1, 6, 0, 1)]
-    output = _solved(cards, frequency / 1e6, card("RP", 0, 1, 2, 1000, 90, 0, 0, 180)).output
-    return Beam(sum(output.impedances.values()), *output.patterns[0]["gain_dbi"].tolist())
 
 
 def beam_of_deck(
@@ -77,12 +46,12 @@ def beam_of_deck(
     try:
         if len(wires.lengths) > _MOST_SEGMENTS:
             raise NecfoldError(f"it has over {_MOST_SEGMENTS:,} segments")
-        free = _solved(aloft, mhz, card("RP", 0, 2, 1, 1000, theta, phi, 180), _SPHERE)
+        free = solve_cards(aloft, mhz, card("RP", 0, 2, 1, 1000, theta, phi, 180), _SPHERE)
         output, gains = free.output, free.output.patterns[0]["gain_dbi"]
         if any(each.name == "GN" for each in setup):
             steps = round(min(max(180, 90 * height / wires.wavelength), 4500))
             cuts = card("RP", 0, steps + 1, 2, 1000, 90, phi, -90 / steps, 180)
-            output = _solved([*geometry, *setup], mhz, cuts).output
+            output = solve_cards([*geometry, *setup], mhz, cuts).output
             gains = _at_main_lobe(output.patterns[0]["gain_dbi"].reshape(2, -1))
     except NecfoldError as error:
         wording = "The study was not checked against the deck, which was not solved: {why}."
@@ -119,6 +88,66 @@ def _doubt(
     return " and ".join([fault for fault, found in faults.items() if found][:2])
 
 
-def _solved(cards: Sequence[Card], mhz: float, *requests: Card) -> Answer:
-    (run,) = prepare(Deck((*cards, card("XQ"))), [mhz], leeson=True).runs
-    return next(answer(run, mhz, requests))
+class _Difference(NamedTuple):
+    gain_db: float
+    back: float  # in the backward field, as a share of the forward one
+    impedance: float  # as a share of the deck's
+
+    def exceeds(self, limits: "_Difference") -> bool:
+        return any(mine > limit for mine, limit in zip(self, limits, strict=True))
+
+
+_WARNED = _Difference(0.3, 0.1, 0.08)
+_REFUSED = _Difference(1.0, 0.3, 0.5)
+_SOUND_DB = 0.05
+_MESH_OHMS = 4.0  # by as much, two sound meshes of one Yagi can differ
+
+
+class Comparison(NamedTuple):
+    figures: Notice
+    warning: Notice | None
+
+
+def compare(deck: Beam, study: Solution, same_driver: bool, unlike: str = "") -> Comparison:
+    """The figures of both, and a warning if they differ. Raises if they differ widely.
+
+    Where NEC-2 is known to be wrong for the deck, a difference is no proof, and only warns.
+    Where the study is known to be `unlike` it, a difference that would warn is refused.
+    """
+    wording = "The deck gives {deck}; this study gives {study}."
+    if abs(deck.excess_db) > _SOUND_DB:
+        wording += " The deck's gain is put right by {excess:+.2f} dB, by the average-gain test."
+    sides = {
+        name: f"{gain:.2f} dBi, {ratio:z.1f} dB front to back"
+        + f" and {format_ohms(z)} ohm" * same_driver
+        for name, gain, ratio, z in (
+            ("deck", deck.gain_dbi, deck.front_back_db, deck.z),
+            ("study", study.gain_dbi, study.front_back_db, study.z_in),
+        )
+    }
+    difference = _Difference(
+        abs(study.gain_dbi - deck.gain_dbi),
+        abs(10 ** (-study.front_back_db / 20) - 10 ** (-deck.front_back_db / 20)),
+        abs(study.z_in / deck.z - 1) * (same_driver and abs(study.z_in - deck.z) > _MESH_OHMS),
+    )
+    # A doubt excuses any impedance, but not a beam that is another antenna's.
+    excused = _Difference(2 * _REFUSED.gain_db, 2 * _REFUSED.back, float("inf"))
+    limits = _WARNED if unlike else excused if deck.doubt else _REFUSED
+    if difference.exceeds(limits) and (deck.sure or unlike):
+        cause = f" ({unlike})" * bool(unlike)
+        raise NecfoldError(
+            f"a study of it would be another antenna{cause}: the deck gives {sides['deck']}, and"
+            f" the study {sides['study']}; use necfold run on it"
+        )
+    warning = notice("unlike", "They are not built alike: {how}.", how=unlike) if unlike else None
+    if difference.exceeds(_WARNED):
+        why = "Run necfold check on both before you build from either."
+        if deck.doubt:
+            why = f"The deck has {deck.doubt}, where NEC-2 errs. {why}"
+        said = ("by {gain_db:.1f} dB in gain", "in their back lobes", "by {impedance:.0%} in Z_in")
+        ways = [
+            way for way, size, most in zip(said, difference, _WARNED, strict=True) if size > most
+        ]
+        how = f"The deck and the study differ {' and '.join(ways)}. {{why}}"
+        warning = notice("differs", how, why=why, **difference._asdict())
+    return Comparison(notice("compared", wording, excess=-deck.excess_db, **sides), warning)
