@@ -7,6 +7,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from necfold.nec.deck import DIGITS, Card, card
+from necfold.nec.structure import Structure
 from necfold.units import C
 
 SHORT = 1e-3  # ohms: a network is given by admittances, so its short circuit cannot be 0
@@ -14,8 +15,8 @@ OPEN = 1e10
 AT_ONE_VOLT = "its current source was solved as one of 1 V, so currents and fields are for 1 V"
 
 
-class Port(NamedTuple):
-    """A segment, as cards name it."""
+class NecPort(NamedTuple):
+    """A segment that takes a source, load or network, named by its tag and number."""
 
     tag: int
     segment: int
@@ -26,14 +27,11 @@ def wavelength(mhz: float) -> float:
 
 
 def _s(mhz: float) -> complex:
+    """The Laplace variable, s = jω."""
     return 2j * math.pi * mhz * 1e6
 
 
-def _inverse(value: complex) -> complex:
-    return 1 / value if abs(value) > 1 / OPEN else OPEN
-
-
-class Fixed(NamedTuple):
+class FixedImpedance(NamedTuple):
     """R + jX, the same at every frequency."""
 
     ohms: complex
@@ -62,7 +60,8 @@ class Rlc(NamedTuple):
         if self.circuit == "series":
             return r + coil + (1 / capacitor if capacitor else 0)
         branches = (r, coil) if self.circuit == "parallel" else (r + coil,)
-        return _inverse(capacitor + sum(1 / each for each in branches if each))
+        admittance = capacitor + sum(1 / each for each in branches if each)
+        return 1 / admittance if abs(admittance) > 1 / OPEN else OPEN
 
 
 class Laplace(NamedTuple):
@@ -76,10 +75,10 @@ class Laplace(NamedTuple):
         return above / below if below else OPEN
 
 
-Impedance = Fixed | Rlc | Laplace
+Impedance = FixedImpedance | Rlc | Laplace
 
 
-def load(port: Port, part: Impedance, mhz: float) -> Card:
+def load(port: NecPort, part: Impedance, mhz: float) -> Card:
     """`part` in series with a segment. R, L and C stay apart where NEC-2 has a card for them."""
     place = (*port, port.segment)
     if isinstance(part, Rlc) and any(values := (part.resistance(mhz), part.henries, part.farads)):
@@ -99,7 +98,7 @@ def parallel_coil(loss: float, henries: float, mhz: float) -> tuple[float, float
     return _s(mhz).imag * henries / loss if loss else 0.0, henries
 
 
-def spread(kind: int, values: Sequence[tuple[float, ...] | None]) -> Iterator[Card]:
+def segment_loads(kind: int, values: Sequence[tuple[float, ...] | None]) -> Iterator[Card]:
     """LD cards that give every segment in turn its values, or nothing for None."""
     last = 0
     for value, run in groupby(values):
@@ -109,23 +108,24 @@ def spread(kind: int, values: Sequence[tuple[float, ...] | None]) -> Iterator[Ca
             yield card("LD", kind, 0, *span, *value)
 
 
-def network(one: Port, other: Port, y11: complex, y12: complex, y22: complex) -> Card:
+def network(one: NecPort, other: NecPort, y11: complex, y12: complex, y22: complex) -> Card:
+    """The NT card of a two-port with these Y parameters, in siemens."""
     parts = (part for y in (y11, y12, y22) for part in (y.real, y.imag))
     return card("NT", *one, *other, *parts, digits=DIGITS)
 
 
-def shunt(port: Port, z: complex) -> Card:
+def shunt(port: NecPort, z: complex) -> Card:
     """`z` across a segment's gap, in parallel with any source or line there."""
     return network(port, port, _admittance(z), 0, 0)
 
 
-def l_network(one: Port, other: Port, series: complex, across: complex) -> Card:
+def l_network(one: NecPort, other: NecPort, series: complex, across: complex) -> Card:
     """`series` between the ports, and `across` the second."""
     y = _admittance(series)
     return network(one, other, y, -y, y + _admittance(across))
 
 
-def transformer(one: Port, other: Port, turns: float) -> Card:
+def transformer(one: NecPort, other: NecPort, turns: float) -> Card:
     """An ideal transformer, V2 = `turns` V1, behind a `SHORT` on its low side."""
     y = max(1, turns**2) / SHORT / turns**2
     return network(one, other, y * turns**2, -y * turns, y)
@@ -135,41 +135,47 @@ def _admittance(z: complex) -> complex:
     return 1 / z if abs(z) > SHORT else 1 / SHORT
 
 
-def line(one: Port, other: Port | str, z0: float, metres: float, db: float, mhz: float) -> Card:
+def line(
+    one: NecPort, other: NecPort | str, z0: float, metres: float, db: float, mhz: float
+) -> Card:
     """A line of this electrical length and matched loss, crossed if `z0` is negative.
 
     `other` may be "open" or "short". The loss is the conductors', so Z0 = R0 (1 − jα/β).
     """
-    if isinstance(other, Port) and not db:
+    if isinstance(other, NecPort) and not db:
         return card("TL", *one, *other, z0, metres)
     angle = complex(db * math.log(10) / 20, 2 * math.pi * metres / wavelength(mhz))
     impedance = abs(z0) * complex(1, -angle.real / angle.imag)
     tanh = cmath.tanh(angle)
-    if not isinstance(other, Port):
+    if not isinstance(other, NecPort):
         return shunt(one, impedance * (tanh if other == "short" else 1 / tanh))
     own, mutual = 1 / (impedance * tanh), math.copysign(1, -z0) / (impedance * cmath.sinh(angle))
     return network(one, other, own, mutual, own)
 
 
-def voltage_source(port: Port, volts: complex) -> Card:
+def voltage_source(port: NecPort, volts: complex) -> Card:
     # NEC-2 would turn 0 V into 1 V.
     return card("EX", 0, *port, 0, volts.real if volts else 1e-10, volts.imag)
 
 
-def far_wire(tag: int, number: int, reach: float, mhz: float) -> Card:
-    """The `number`th terminal for a network: a tiny wire, far from all metal within `reach`."""
+def current_source(
+    port: NecPort, amperes: complex, tag: int, number: int, structure: Structure, mhz: float
+) -> tuple[Card, Card, Card]:
+    """The GW, EX and NT cards that force a current into `port`.
+
+    NEC-2 has no current source. A voltage source stands on a tiny wire with this `tag`, 100
+    wavelengths beyond the `structure`, and a gyrator turns its volts into amperes. `number` counts
+    the wires of this kind that are there already, to keep them a wavelength apart.
+    """
     size = float(f"{wavelength(mhz):.1g}")  # round figures keep the card short
-    x = (math.ceil(reach / size) + 100) * size
+    x = (math.ceil(abs(structure.segments["ends"]).max() / size) + 100) * size
     z = x + number * size
-    return card("GW", tag, 1, x, x, z, x, x, z + size / 500, size / 20_000, digits=DIGITS)
-
-
-def current_source(terminal: Port, port: Port, amperes: complex) -> tuple[Card, Card]:
-    """The EX and NT cards that force a current into `port`, from a voltage on a `far_wire`."""
-    return voltage_source(terminal, 1j * amperes), network(terminal, port, 0, 1j, 0)
+    wire = card("GW", tag, 1, x, x, z, x, x, z + size / 500, size / 20_000, digits=DIGITS)
+    terminal = NecPort(tag, 1)
+    return wire, voltage_source(terminal, 1j * amperes), network(terminal, port, 0, 1j, 0)
 
 
 def phasor(size: float, degrees: float) -> complex:
-    """With no rounding noise at the quarter turns."""
+    """The complex value of this size and phase, exact at multiples of 90 degrees."""
     turn = cmath.rect(1, math.radians(degrees))
     return size * complex(round(turn.real, 12), round(turn.imag, 12))

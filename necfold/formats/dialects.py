@@ -1,15 +1,15 @@
 """What 4nec2, NEC-Win and NEC-4 add to NEC-2's cards, rewritten as plain NEC-2."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from necfold.formats import circuits
-from necfold.formats.circuits import Port
-from necfold.formats.parsed import Jacket, Parsed
+from necfold.formats.circuits import NecPort
+from necfold.formats.parsed import JacketedSegments, Parsed
 from necfold.nec.deck import GEOMETRY, Card, card
 from necfold.nec.faults import loaded_segments, segment_index
 from necfold.nec.geometry import expand
@@ -21,30 +21,33 @@ from necfold.nec.structure import Structure
 # Where a card has a segment's number, and where it has that segment's tag.
 SEGMENT_FIELDS = {"EX": {2: 1}, "LD": {2: 1, 3: 1}, "NT": {1: 0, 3: 2}, "TL": {1: 0, 3: 2}}
 Percentages = Mapping[tuple[int, int], float]  # by line and field
+_METAL = GEOMETRY.keys() - {"GE"}  # the cards that make or move metal
 
 
 def plain_cards(
     cards: Sequence[Card], percentages: Percentages, parsed: Parsed, mhz: float = 0
 ) -> list[Card]:
     """One structure's cards in NEC-2's own terms. GM and LD 6 may come with extra fields."""
-    model = _Model(percentages, parsed)
+    model = _DialectRewriter(percentages, parsed)
     if mhz:  # it takes the place of the FR cards
         model.mhz = mhz
     for each in cards:
         model.cards += model.move(each) if each.name == "GM" else [each]
-    model.cards = [model.placed(each) for each in model.cards]
+    model.cards = [model.with_segment_numbers(each) for each in model.cards]
     model.cards = [plain for each in model.cards for plain in model.load(each)]
     model.force_currents()
     return model.cards
 
 
 def _structure(cards: Sequence[Card]) -> Structure:
-    shapes = [each for each in cards if each.name in GEOMETRY and each.name != "GE"]
-    shapes = [each for each in shapes if each.name != "GW" or each.ints[1]]
+    """The segments that the geometry cards so far describe."""
+    shapes = [each for each in cards if each.name in _METAL and (each.name != "GW" or each.ints[1])]
     return expand([*unchained(shapes), card("GE")])
 
 
-class _Model:
+class _DialectRewriter:
+    """One structure's cards, while each extension in turn is rewritten as NEC-2."""
+
     def __init__(self, percentages: Percentages, parsed: Parsed) -> None:
         self.cards: list[Card] = []
         self.percentages, self.parsed = percentages, parsed
@@ -90,13 +93,11 @@ class _Model:
             return list(wire_cards(Structure(moved.segments[stop - start :])))
         for name in ("ends", "tag"):
             whole.segments[name][start:stop] = moved.segments[name]
-        self.cards[:] = [
-            each for each in self.cards if each.name not in GEOMETRY or each.name == "GE"
-        ]
+        self.cards[:] = [each for each in self.cards if each.name not in _METAL]
         return list(wire_cards(Structure(whole.segments)))
 
-    def placed(self, each: Card) -> Card:
-        """With the segment that holds the point, for a percentage of the wire's length."""
+    def with_segment_numbers(self, each: Card) -> Card:
+        """The card with each percentage of a wire's length replaced by the segment there."""
         ints = list(each.ints)
         for index, tag in SEGMENT_FIELDS.get(each.name, {}).items():
             if (percent := self.percentages.get((each.line, index))) is None:
@@ -109,13 +110,11 @@ class _Model:
                 self.warn(each, f"{percent:g}% is between two segments; {ints[index]} was taken")
         return replace(each, ints=tuple(ints))
 
-    def load(self, load: Card) -> Iterator[Card]:
-        if load.name == "LD" and load.ints[0] == 6:
-            yield self._trap(load)
-        elif load.name == "LD" and load.ints[0] == 7:
-            yield from self._insulation(load)
-        else:
-            yield load
+    def load(self, each: Card) -> Iterable[Card]:
+        """Plain cards in place of 4nec2's LD 6 or LD 7. Any other card stays as it is."""
+        if each.name != "LD" or each.ints[0] not in (6, 7):
+            return [each]
+        return [self._trap(each)] if each.ints[0] == 6 else self._insulation(each)
 
     def _trap(self, load: Card) -> Card:
         """LD 6: a coil of a given Q, across a capacitor. Its loss is fixed at one frequency."""
@@ -139,7 +138,7 @@ class _Model:
             henries[radius] = 2e-7 * fit * (1 - 1 / permittivity) * math.log(ratio)
             if ratio > 1:
                 self.parsed.jackets.append(
-                    Jacket(tuple(segments), radius, outer - radius, permittivity)
+                    JacketedSegments(tuple(segments), radius, outer - radius, permittivity)
                 )
             elif radius > outer * (1 + 1e-6):
                 self.warn(
@@ -156,10 +155,13 @@ class _Model:
         values: list[tuple[float, ...] | None] = [None] * len(radii)
         for index in loaded:
             values[index] = 0, henries[radii[index]]
-        yield from (replace(each, line=load.line) for each in circuits.spread(2, values))
+        yield from (replace(each, line=load.line) for each in circuits.segment_loads(2, values))
 
     def force_currents(self) -> None:
-        """EX 6. Alone, it gives the impedance and gain of a voltage source, so it becomes one."""
+        """Rewrite EX 6, the current source.
+
+        Alone, it gives the same impedance and gain as a voltage source, so it becomes one.
+        """
         groups = _groups(self.cards, "EX")
         fields = any(each.name in ("NE", "NH") for each in self.cards)
         networks: list[Card] = []
@@ -168,7 +170,7 @@ class _Model:
             for index in group:
                 if (source := self.cards[index]).ints[0] != 6:
                     continue
-                port, amperes = Port(*source.ints[1:3]), complex(*source.floats[:2])
+                port, amperes = NecPort(*source.ints[1:3]), complex(*source.floats[:2])
                 if len(group) == 1 and (len(groups) > 1 or not fields):
                     plain = circuits.voltage_source(port, 1)
                     self.parsed.level = circuits.AT_ONE_VOLT
@@ -180,26 +182,25 @@ class _Model:
                         " or give each set a deck of its own"
                     )
                 else:
-                    segments = self.structure.segments
                     segment_index(source, *port, self.structure)
-                    tag = int(segments["tag"].max()) + len(wires) + 1
-                    reach = float(np.abs(segments["ends"]).max())
-                    wires.append(circuits.far_wire(tag, len(wires), reach, self.mhz))
-                    plain, network = circuits.current_source(Port(tag, 1), port, amperes)
+                    tag = int(self.structure.segments["tag"].max()) + len(wires) + 1
+                    wire, plain, network = circuits.current_source(
+                        port, amperes, tag, len(wires), self.structure, self.mhz
+                    )
+                    wires.append(wire)
                     networks.append(replace(network, line=source.line))
                 self.cards[index] = replace(plain, line=source.line)
         if networks:
             self._insert(wires, networks, groups[0])
 
     def _insert(self, wires: list[Card], networks: list[Card], sources: list[int]) -> None:
-        """Add networks to every group of the deck's own, for each group replaces the last."""
+        """Add the networks to each group of TL and NT cards, since a group replaces the last."""
         cards, groups = self.cards, _groups(self.cards, "TL", "NT")
         runs = [index for index, each in enumerate(cards) if each.name in EXECUTE]
         if not groups or (runs and runs[0] < groups[0][0] < runs[-1]):
             groups.append(sources)
         additions = {group[-1]: networks for group in groups}
-        shapes = (n for n, each in enumerate(cards) if each.name in GEOMETRY and each.name != "GE")
-        additions[max(shapes)] = wires
+        additions[max(n for n, each in enumerate(cards) if each.name in _METAL)] = wires
         self.cards = [one for n, each in enumerate(cards) for one in (each, *additions.get(n, ()))]
 
 

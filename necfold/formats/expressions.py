@@ -59,7 +59,7 @@ def evaluate(text: str, symbols: Mapping[str, float]) -> float:
     """The finite value of `text`. The keys of `symbols` are lower case."""
     if len(text) > MAX_LENGTH:
         raise NecfoldError(f"an expression is over {MAX_LENGTH} characters; split it into symbols")
-    parser = _Parser(text, symbols)
+    parser = _ExpressionParser(text, symbols)
     try:
         value = parser.expression(0, 0)
     except NecfoldError:
@@ -76,16 +76,17 @@ def evaluate(text: str, symbols: Mapping[str, float]) -> float:
     return value
 
 
-class _Parser:
+class _ExpressionParser:
     """Precedence climbing over a stack of tokens."""
 
     def __init__(self, text: str, symbols: Mapping[str, float]) -> None:
         self.text = text
         self.symbols = symbols
-        self.units = 0  # how many have been read so far
+        self.units = 0  # how many units of measure have been read so far
         self.tokens = ["", *reversed(_TOKEN.findall(text.lower()))]
 
     def expression(self, floor: int, depth: int, takes_unit: bool = True) -> float:
+        """The value up to the next operator whose precedence is no higher than `floor`."""
         if depth > MAX_DEPTH:
             raise NecfoldError(f"{shown(self.text)} nests over {MAX_DEPTH} deep; split it")
         units = self.units
@@ -134,6 +135,7 @@ class _Parser:
         raise NecfoldError(f"{shown(token)} is neither a number nor a known symbol; {mend}")
 
     def _suffix(self) -> float:
+        """The scale of the unit that follows a number, or 1 if none does."""
         if self.tokens[-1] not in UNITS:
             return 1.0
         self.units += 1

@@ -1,7 +1,13 @@
-"""MMANA's .maa models as decks. Each wire's tag is its number in MMANA."""
+"""MMANA's .maa models as decks. Each wire's tag is its number in MMANA.
+
+`MaaFile` reads the text as rows of numbers. The headings vary with the language, so a section is
+known by its place in the file. `_MaaBuilder` makes tubes, sources and loads of the rows, and
+`maa_mesh` cuts the tubes into segments.
+"""
 
 import math
 import re
+from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -13,16 +19,20 @@ import numpy as np
 from necfold.errors import NecfoldError, located, shown
 from necfold.files import as_text
 from necfold.formats import circuits, maa_mesh
-from necfold.formats.circuits import Fixed, Impedance, Laplace, Port, Rlc
+from necfold.formats.circuits import FixedImpedance, Impedance, Laplace, NecPort, Rlc
 from necfold.formats.expressions import PLAIN_NUMBER
-from necfold.formats.maa_mesh import Spot, Tube
+from necfold.formats.maa_mesh import MaaTube, Spot
 from necfold.formats.parsed import Parsed
-from necfold.formats.wire_model import WireModel, metal
+from necfold.formats.wire_model import WireModel, conductor_loss
 from necfold.nec.deck import Card, Deck, card, comment_lines
 from necfold.nec.guidelines import SLENDERNESS
 from necfold.nec.structure import Floats
 
 MAX_ROWS = 5000
+SOIL = (13, 0.005)  # MMANA keeps the soil outside the file
+_COPPER, _ALUMINIUM, _IRON = (5.8e7, 1.0), (3.5e7, 1.0), (1e7, 150.0)  # S/m, permeability
+_METALS = ((0.0, 1.0), _COPPER, _COPPER, _ALUMINIUM, _ALUMINIUM, _IRON, _IRON)
+_LOADS = {0: "L, C and Q", 1: "R and X", 2: "pairs of coefficients"}
 
 _POSITION = re.compile(r"[wv] ?([0-9]{1,6}) ?([bce]) ?([+-]?[0-9]{1,6})?")
 # A Cyrillic c or e, and the same two read in the Western code page.
@@ -30,19 +40,13 @@ _LOOKALIKES = str.maketrans("\u0441\u0435ñå", "cece")
 _AGAIN = "save it again from MMANA"
 
 
-class Position(NamedTuple):
-    """A wire's beginning, centre or end ("b", "c" or "e"), and so many of MMANA's pulses on."""
+class MaaRow(NamedTuple):
+    """The numbers on one line. A source or a load also has a position, such as "w2c-1"."""
 
-    text: str
-    wire: int
-    anchor: str
-    offset: int
-
-
-class Row(NamedTuple):
     line: int
     values: list[float]
-    position: Position = Position("", 0, "", 0)
+    # Its text; the wire; "b", "c" or "e" for its beginning, centre or end; and pulses from there.
+    position: tuple[str, int, str, int] = ("", 0, "", 0)
 
     def fault(self, text: str) -> NecfoldError:
         return NecfoldError(f"line {self.line}: {text}")
@@ -69,8 +73,8 @@ class MaaFile:
             )
         star += lines[star + 1 : star + 2] == ["*"]  # the title was one too
         self.title = " ".join(lines[:star])
-        self.lines = [(n, line.strip()) for n, line in enumerate(lines, 1) if line.strip()]
-        self.lines = [each for each in reversed(self.lines) if each[0] > star + 1]
+        body = enumerate(lines[star + 1 :], star + 2)
+        self.lines = deque((number, line.strip()) for number, line in body if line.strip())
         with self._next("frequency") as (_, line):
             (self.mhz,) = _numbers([line.replace(",", ".")], 1, 1)
         self.stack, self.wires = self._section("wires", 8, 8)
@@ -80,18 +84,19 @@ class MaaFile:
         self.segmentation = self._row("segmentation", 2, 4)
         self._heading("ground")
         self.ground = self._row("ground", 3, 7)
-        self.tapers: list[Row] = []
-        if self.lines and self.lines[-1][1].startswith("$"):
+        self.tapers: list[MaaRow] = []
+        if self.lines and self.lines[0][1].startswith("$"):
             _, self.tapers = self._section("tapers", 4, 100)
-        if self.lines and not self.lines[-1][1].startswith("#"):
+        if self.lines and not self.lines[0][1].startswith("#"):
             with self._next("comment") as (_, line):
                 raise NecfoldError(f"{shown(line)} begins a section that is not known; remove it")
 
     @contextmanager
     def _next(self, what: str) -> Iterator[tuple[int, str]]:
+        """Take the next line, with its number, and name it in any error."""
         if not self.lines:
             raise NecfoldError(f"the file is cut short, before the end of its {what}; {_AGAIN}")
-        number, line = self.lines.pop()
+        number, line = self.lines.popleft()
         with located(f"line {number}, in the {what}"):
             yield number, line
 
@@ -104,17 +109,18 @@ class MaaFile:
 
     def _section(
         self, what: str, least: int, most: int, placed: bool = False
-    ) -> tuple[Row, list[Row]]:
-        """What follows the count on its line, and the rows."""
+    ) -> tuple[MaaRow, list[MaaRow]]:
+        """A section: the numbers that follow its count of rows, and then those rows."""
         self._heading(what)
         head = self._row(what, 1, 6)
         count, *rest = head.values
         if count != int(count) or not 0 <= count <= MAX_ROWS:
             raise head.fault(f"there cannot be {count:g} {what}; the limit is {MAX_ROWS:,}")
         rows = [self._row(what, least, most, placed) for _ in range(int(count))]
-        return Row(head.line, rest), rows
+        return MaaRow(head.line, rest), rows
 
-    def _row(self, what: str, least: int, most: int, placed: bool = False) -> Row:
+    def _row(self, what: str, least: int, most: int, placed: bool = False) -> MaaRow:
+        """A row of `least` to `most` numbers, which follow a position if it is `placed`."""
         with self._next(what) as (number, line):
             if line[0] in "*$#":
                 raise NecfoldError("a heading comes too soon; check the count above it")
@@ -122,11 +128,11 @@ class MaaFile:
             line = re.sub("(?<=[0-9]),(?=[0-9])", ".", line) if ",\t" in line else line
             fields = re.split(r"\s*,\s*" if "," in line else r"\s+", line.rstrip(", \t"))
             if not placed:
-                return Row(number, _numbers(fields, least, most))
+                return MaaRow(number, _numbers(fields, least, most))
             if not (match := _POSITION.fullmatch(fields[0].lower().translate(_LOOKALIKES))):
                 raise NecfoldError(f"{shown(fields[0])} is not a position; write one such as w1c")
-            position = Position(match[0], int(match[1]), match[2], int(match[3] or 0))
-            return Row(number, _numbers(fields[1:], least, most), position)
+            position = match[0], int(match[1]), match[2], int(match[3] or 0)
+            return MaaRow(number, _numbers(fields[1:], least, most), position)
 
 
 def _numbers(fields: list[str], least: int, most: int) -> list[float]:
@@ -143,12 +149,6 @@ def _numbers(fields: list[str], least: int, most: int) -> list[float]:
     return values
 
 
-SOIL = (13, 0.005)  # MMANA keeps the soil outside the file
-_COPPER, _ALUMINIUM, _IRON = (5.8e7, 1.0), (3.5e7, 1.0), (1e7, 150.0)  # S/m, permeability
-_METALS = ((0.0, 1.0), _COPPER, _COPPER, _ALUMINIUM, _ALUMINIUM, _IRON, _IRON)
-_LOADS = {0: "L, C and Q", 1: "R and X", 2: "pairs of coefficients"}
-
-
 def read_maa(data: bytes) -> Parsed:
     """The model at its own frequency, on a mesh that suits NEC-2."""
     parsed = Parsed()
@@ -157,12 +157,14 @@ def read_maa(data: bytes) -> Parsed:
         "MMANA solves with MININEC, so its figures differ somewhat from these, which are NEC-2's"
         " on a mesh of its own: most at steps, sharp bends and small loops",
     )
-    builder = _Builder(MaaFile(data), parsed)
+    builder = _MaaBuilder(MaaFile(data), parsed)
     parsed.deck, parsed.at = builder.deck([builder.file.mhz]), builder.deck
     return parsed
 
 
-class _Builder:
+class _MaaBuilder:
+    """A file's tubes, sources and loads, repeated for each antenna of its stack."""
+
     def __init__(self, file: MaaFile, parsed: Parsed) -> None:
         self.file, self.parsed = file, parsed
         if not 1e-6 <= file.mhz <= 1e7:
@@ -179,13 +181,13 @@ class _Builder:
             loads = []
         sources = [(self._spot(row, one), row) for row in file.sources]
         placed = [(self._spot(row, one), _checked_load(row)) for row in loads]
-        self.tubes: list[Tube] = []
-        self.sources: list[tuple[Spot, Row]] = []
-        self.loads: list[tuple[Spot, Row]] = []
+        self.tubes: list[MaaTube] = []
+        self.sources: list[tuple[Spot, MaaRow]] = []
+        self.loads: list[tuple[Spot, MaaRow]] = []
         for copy, shift in enumerate(self._stack(file.stack, height)):
             first, tags = len(self.tubes), copy * len(file.wires)
             self.tubes += [
-                Tube(t.tag + tags, t.start + shift, t.end + shift, t.radius) for t in one
+                MaaTube(t.tag + tags, t.start + shift, t.end + shift, t.radius) for t in one
             ]
             self.sources += [(Spot(first + tube, along), row) for (tube, along), row in sources]
             self.loads += [(Spot(first + tube, along), row) for (tube, along), row in placed]
@@ -194,11 +196,10 @@ class _Builder:
         """The deck, meshed for the highest of `frequencies` and the model's own."""
         spots = [spot for spot, _ in self.sources + self.loads]
         wavelength = circuits.wavelength(max(self.file.mhz, *frequencies))
-        cards, segments, density = maa_mesh.mesh(self.tubes, spots, wavelength)
+        cards, ports, density = maa_mesh.mesh(self.tubes, spots, wavelength)
         if density < maa_mesh.PER_WAVELENGTH[0]:
             wording = "it is large, so it has only {density} segments to the wavelength"
             self.parsed.note("coarse mesh", wording, density=density)
-        ports = {spot: Port(self.tubes[spot.tube].tag, segments[spot]) for spot in spots}
         title = comment_lines(self.file.title) if self.file.title.isascii() else []
         model = WireModel(cards, title, self.reference, ground=self.ground)
         model.extended_kernel = any(map(_is_stout, cards))
@@ -206,11 +207,12 @@ class _Builder:
             degrees, volts = row.values
             drive = circuits.phasor(volts, degrees)
             model.sources.append(circuits.voltage_source(ports[spot], drive))
-        model.parts.append(metal((each.ints[1], each.floats[6], *self.metal) for each in cards))
+        wires = [(each.ints[1], each.floats[6], *self.metal) for each in cards]
+        model.parts.append(conductor_loss(wires))
         model.parts += [partial(_load_cards, ports[spot], row) for spot, row in self.loads]
         return model.deck(frequencies)
 
-    def _read_settings(self, row: Row) -> float:
+    def _read_settings(self, row: MaaRow) -> float:
         """Take the ground, the metal and the reference, and return the height to add."""
         ground, height, material, ohms, _, _, reactance, *_ = *row.values, 0, 0, 0, 0
         if ground not in (0, 1, 2):
@@ -248,10 +250,11 @@ class _Builder:
             ends[end] = ends[min(near)]
         return ends.reshape(-1, 2, 3)
 
-    def _tubes(self, tag: int, row: Row) -> Iterator[Tube]:
+    def _tubes(self, tag: int, row: MaaRow) -> Iterator[MaaTube]:
+        """A wire's tubes. A negative radius names a row of the taper table."""
         start, end = self.ends[tag - 1]
         *_, radius, _ = row.values
-        whole = Tube(tag, start, end, radius)
+        whole = MaaTube(tag, start, end, radius)
         if not whole.radius or not whole.length:
             what = "length" if whole.radius else "radius, as an insulator"
             self.parsed.note("no wire", "wires of no {what} were left out", what=what)
@@ -260,9 +263,9 @@ class _Builder:
         else:
             for (near, _), (far, radius) in pairwise([(0, 0), *self._steps(row, whole.length)]):
                 if far - near > 1e-6 * whole.length:
-                    yield Tube(tag, whole.point(near), whole.point(far), radius)
+                    yield MaaTube(tag, whole.point(near), whole.point(far), radius)
 
-    def _steps(self, wire: Row, length: float) -> list[tuple[float, float]]:
+    def _steps(self, wire: MaaRow, length: float) -> list[tuple[float, float]]:
         """A tapered wire's sections, as the distance at which each ends, and its radius."""
         *_, key, _ = wire.values
         found = (row for row in self.file.tapers if math.isclose(row.values[0], key, rel_tol=1e-4))
@@ -281,7 +284,8 @@ class _Builder:
         edges = [length / 2 - each for each in half[::-1]] + [length / 2 + each for each in half]
         return list(zip([*edges, length], radii[:0:-1] + radii, strict=True))
 
-    def _spot(self, row: Row, tubes: list[Tube]) -> Spot:
+    def _spot(self, row: MaaRow, tubes: list[MaaTube]) -> Spot:
+        """Where the source or load of this row lies among the tubes."""
         text, tag, anchor, offset = row.position
         own = [index for index, tube in enumerate(tubes) if tube.tag == tag]
         if not own:
@@ -306,7 +310,7 @@ class _Builder:
             along -= tubes[index].length
         return Spot(own[-1], min(along, tubes[own[-1]].length))
 
-    def _joints(self, wire: Row, length: float) -> Floats:
+    def _joints(self, wire: MaaRow, length: float) -> Floats:
         """Roughly where MMANA cuts a wire: finely at its ends, if asked, and evenly between."""
         finest, coarsest, growth, repeats, *_ = *self.file.segmentation.values, 2, 1
         if not (1 <= min(finest, coarsest) <= max(finest, coarsest) <= 1e5):
@@ -323,7 +327,7 @@ class _Builder:
         sizes = fine * at_start + [rest / count] * count + fine[::-1] * at_end
         return np.cumsum([0, *sizes])
 
-    def _stack(self, row: Row, height: float) -> list[Floats]:
+    def _stack(self, row: MaaRow, height: float) -> list[Floats]:
         """How far each copy of the antenna is moved: side by side along y, and up along z."""
         if len(row.values) not in (0, 5):
             raise row.fault("a stack needs two counts, two spacings and a flag; mend the line")
@@ -347,21 +351,22 @@ class _Builder:
 
 
 def _is_stout(wire: Card) -> bool:
+    """Whether its segments are too thick for NEC-2's thin-wire kernel."""
     *ends, radius = wire.floats
     return math.dist(ends[:3], ends[3:]) < SLENDERNESS * radius * wire.ints[1]
 
 
-def _checked_load(row: Row) -> Row:
+def _checked_load(row: MaaRow) -> MaaRow:
     kind, *values = row.values
     if kind not in _LOADS:
         raise row.fault(f"load type {kind:g} is not known; use 0 (LC), 1 (R + jX) or 2 (Laplace)")
-    sound = [len(values) == 3 and min(values) >= 0, len(values) == 2, len(values) % 2 == 0]
-    if not sound[int(kind)]:
+    valid = [len(values) == 3 and min(values) >= 0, len(values) == 2, len(values) % 2 == 0]
+    if not valid[int(kind)]:
         raise row.fault(f"a load of type {kind:g} takes {_LOADS[int(kind)]}; mend it")
     return row
 
 
-def _load_cards(port: Port, row: Row, mhz: float) -> list[Card]:
+def _load_cards(port: NecPort, row: MaaRow, mhz: float) -> list[Card]:
     kind, *values = row.values
     part: Impedance
     if kind == 0:
@@ -371,5 +376,5 @@ def _load_cards(port: Port, row: Row, mhz: float) -> list[Card]:
         reactance = omega * henries or (farads and 1 / (omega * farads))
         part = Rlc("trap" if henries and farads else "series", q and reactance / q, henries, farads)
     else:
-        part = Fixed(complex(*values)) if kind == 1 else Laplace(values[::2], values[1::2])
+        part = FixedImpedance(complex(*values)) if kind == 1 else Laplace(values[::2], values[1::2])
     return [circuits.load(port, part, mhz)]

@@ -8,26 +8,27 @@ place, which keeps those of close parallel wires side by side.
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from necfold.errors import NecfoldError
+from necfold.formats.circuits import NecPort
 from necfold.nec import guidelines
 from necfold.nec.deck import Card, card
 from necfold.nec.geometry import MAX_SEGMENTS
 from necfold.nec.structure import Floats
 
-PER_WAVELENGTH = (40, 20, 12)  # the first that keeps within ROOM is used
-ROOM = 2000  # segments
+PER_WAVELENGTH = (40, 20, 12)  # the first that keeps within SEGMENT_BUDGET is used
+SEGMENT_BUDGET = 2000  # segments
 FINEST = 800  # per wavelength, at a source or load: about MMANA's own gap
 SHORTEST = 900  # per wavelength, beside a wire that is shorter still
 GROWTH = 0.5  # of a segment's length, for each unit of distance from a fine one
 SLENDERNESS = 4  # a segment's least length, in radii
 
 
-class Tube(NamedTuple):
+class MaaTube(NamedTuple):
     """A straight length of one radius. A tapered wire is several, with one tag."""
 
     tag: int
@@ -50,34 +51,32 @@ class Spot(NamedTuple):
     along: float
 
 
-class Mesh(NamedTuple):
-    cards: list[Card]
-    segments: dict[Spot, int]  # each spot's segment, numbered within its tag
-    per_wavelength: int
-
-
-def mesh(tubes: Sequence[Tube], spots: Sequence[Spot], wavelength: float) -> Mesh:
+def mesh(
+    tubes: Sequence[MaaTube], spots: Sequence[Spot], wavelength: float
+) -> tuple[list[Card], dict[Spot, NecPort], int]:
+    """The GW cards, the segment at each spot, and the segments per wavelength that were used."""
     for density in PER_WAVELENGTH:
-        size = wavelength / density
+        size, coarsest = wavelength / density, density == PER_WAVELENGTH[-1]
         least = sum(math.ceil(tube.length / max(size, SLENDERNESS * tube.radius)) for tube in tubes)
-        if least <= ROOM or (density == PER_WAVELENGTH[-1] and least <= MAX_SEGMENTS):
-            edges = _Sizes(tubes, spots, wavelength, size).edges()
-            if sum(len(each) - 1 for each in edges) <= ROOM or density == PER_WAVELENGTH[-1]:
-                return _as_mesh(tubes, spots, edges, density)
+        if least <= SEGMENT_BUDGET or (coarsest and least <= MAX_SEGMENTS):
+            edges = _SegmentSizes(tubes, spots, wavelength, size).edges()
+            if sum(len(each) - 1 for each in edges) <= SEGMENT_BUDGET or coarsest:
+                cards = list(chain.from_iterable(map(_cards, tubes, edges)))
+                return cards, {spot: _port(spot, tubes, edges) for spot in spots}, density
     raise NecfoldError(
         f"its wires need over {MAX_SEGMENTS:,} segments, the limit; check the frequency and sizes"
     )
 
 
-class _Sizes:
+class _SegmentSizes:
     """How long a segment should be at each place."""
 
     def __init__(
-        self, tubes: Sequence[Tube], spots: Sequence[Spot], wavelength: float, size: float
+        self, tubes: Sequence[MaaTube], spots: Sequence[Spot], wavelength: float, size: float
     ) -> None:
         self.tubes, self.spots, self.wavelength, self.size = tubes, spots, wavelength, size
         fed = {spot.tube for spot in spots}
-        seeds = []
+        seeds = []  # each point that needs short segments, and their length there
         for index, tube in enumerate(tubes):
             if tube.length < (size if index in fed else size / 2):
                 # Three segments, if there is room, keep a source away from the bends at its ends.
@@ -116,7 +115,8 @@ class _Sizes:
             edges.append(np.concatenate([[0.0], *inner]))
         return edges
 
-    def _fill(self, tube: Tube, start: float, stop: float) -> Floats:
+    def _fill(self, tube: MaaTube, start: float, stop: float) -> Floats:
+        """The far ends of segments that fill a span of a tube, each near its wanted length."""
         along = np.linspace(start, stop, min(20_001, 101 + 100 * int((stop - start) / self.size)))
         middles = np.array_split((along[1:] + along[:-1]) / 2, len(along) // 1000 + 1)
         sizes = np.concatenate([self._at(tube, each) for each in middles])
@@ -128,13 +128,14 @@ class _Sizes:
         marks = [0] * head + list(np.linspace(head, head + rest, count + 1))
         return np.asarray(np.interp(marks[1:] + [counted[-1]] * tail, counted, along))
 
-    def _least(self, tube: Tube) -> float:
+    def _least(self, tube: MaaTube) -> float:
         """The shortest segment that NEC-2's rules allow, with its extended kernel."""
         return max(
             guidelines.SHORTEST * self.wavelength, guidelines.SLENDERNESS_EXTENDED * tube.radius
         )
 
-    def _at(self, tube: Tube, along: Floats) -> Floats:
+    def _at(self, tube: MaaTube, along: Floats) -> Floats:
+        """The segment length that is wanted at each of these distances along a tube."""
         offsets, axis = self.points - tube.start, (tube.end - tube.start) / tube.length
         abreast = offsets @ axis
         aside = np.linalg.norm(offsets - abreast[:, None] * axis, axis=1)
@@ -145,19 +146,14 @@ class _Sizes:
         return np.asarray(np.maximum(sizes.min(1, initial=self.size), SLENDERNESS * tube.radius))
 
 
-def _as_mesh(
-    tubes: Sequence[Tube], spots: Sequence[Spot], edges: list[Floats], density: int
-) -> Mesh:
-    cards = [each for tube, cuts in zip(tubes, edges, strict=True) for each in _cards(tube, cuts)]
-    segments = {}
-    for spot in spots:
-        same = (n for n in range(spot.tube) if tubes[n].tag == tubes[spot.tube].tag)
-        within = int(np.searchsorted(edges[spot.tube][1:-1], spot.along)) + 1
-        segments[spot] = sum(len(edges[n]) - 1 for n in same) + within
-    return Mesh(cards, segments, density)
+def _port(spot: Spot, tubes: Sequence[MaaTube], edges: list[Floats]) -> NecPort:
+    """The segment that holds a spot, numbered through all the tubes of its tag."""
+    tag = tubes[spot.tube].tag
+    before = sum(len(edges[n]) - 1 for n in range(spot.tube) if tubes[n].tag == tag)
+    return NecPort(tag, before + int(np.searchsorted(edges[spot.tube][1:-1], spot.along)) + 1)
 
 
-def _cards(tube: Tube, edges: Floats) -> Iterator[Card]:
+def _cards(tube: MaaTube, edges: Floats) -> Iterator[Card]:
     """One card for each run of equal segments."""
     lengths = np.diff(edges)
     breaks = np.flatnonzero(~np.isclose(lengths[1:], lengths[:-1], 1e-6, 0)) + 1

@@ -1,11 +1,17 @@
-"""Reading NEC-2 decks as they are really written."""
+"""Reading NEC-2 decks as they are really written.
+
+1. Sort the lines into cards and comments.
+2. Split each card into fields, whether it is in free format or in the manual's fixed columns.
+3. Evaluate each field, with the symbols that SY cards have defined so far.
+4. Rewrite other programs' extensions as plain NEC-2, in `dialects`.
+"""
 
 import re
 from collections.abc import Container, Iterable, Mapping
 from itertools import accumulate, pairwise, takewhile
-from typing import NamedTuple
 
 from necfold.errors import NecfoldError, located, shown
+from necfold.files import as_text
 from necfold.formats.dialects import SEGMENT_FIELDS, plain_cards
 from necfold.formats.expressions import (
     CONSTANTS,
@@ -35,10 +41,27 @@ _MIXED_NUMBER = re.compile(r"(?<![\w.*/^])([0-9]+)[-+]([0-9]+/[0-9]+) ?(in|ft)\b
 _ASSIGNMENT = re.compile(rf"\s*({NAME})\s*=(.*)")
 _SPLIT = re.compile("SPLIT FEED" + " ([0-9]{1,9})" * 4)
 _REFERENCE = re.compile(rf"REFERENCE OHMS ({NUMBER})")
+_INTEGER = re.compile(r"[+-]?[0-9]+")
+_COMMA_DECIMAL = re.compile(r"[+-]?[0-9]*,[0-9]+(?:e[+-]?[0-9]+)?", re.IGNORECASE)
+_QUANTITY = re.compile(rf"[+-]?{NUMBER}(?:/{NUMBER})?", re.IGNORECASE)
+# The fields, counted from 0, that a card cannot leave blank.
+_ESSENTIAL: dict[str, tuple[int, ...]] = {
+    **dict.fromkeys(("GA", "GH", "GR", "GW", "GX"), (1,)),
+    **dict.fromkeys(("FR", "GD", "KH"), (4,)),
+    "GS": (2,),
+    "NT": (1, 3),
+    "TL": (1, 3, 4),
+}
 
 
 def is_nec(data: bytes) -> bool:
     return bool(re.search(rb"(?im)^[ \t]*GW[\s,]*[0-9]", data))
+
+
+def read_nec(
+    data: bytes, values: Mapping[str, float | str] | None = None, mhz: float = 0
+) -> Parsed:
+    return read_deck(as_text(data), values, mhz)
 
 
 def read_deck(
@@ -46,7 +69,7 @@ def read_deck(
 ) -> Parsed:
     """Read a deck's text. `overrides` replaces its SY symbols' values, and `mhz` its first FR."""
     lines, comments = _card_lines(text)
-    reader = _Reader(overrides or {}, lines)
+    reader = _CardReader(overrides or {}, lines)
     structures: list[list[Card]] = [[]]
     for number, name, rest in lines:
         with located(f"line {number}, {name}"):
@@ -104,7 +127,7 @@ def _card_lines(text: str) -> tuple[list[tuple[int, str, str]], list[str]]:
     return lines, comments
 
 
-class _Reader:
+class _CardReader:
     """Turns lines into cards, keeping the symbols defined so far."""
 
     def __init__(
@@ -116,10 +139,10 @@ class _Reader:
         self.reference: float | None = None
         self.overrides = {name.lower(): value for name, value in overrides.items()}
         self.has_symbols = any(name == "SY" for _, name, _ in lines)
-        self.column_share = column_share((name, rest) for _, name, rest in lines)
+        self.column_share = _column_share((name, rest) for _, name, rest in lines)
         # A wire that is complete only if its commas are decimal marks settles it for the deck.
         self.decimal_commas = any(
-            name == "GW" and len(rest.split()) == 9 and comma_decimals(name, rest)
+            name == "GW" and len(rest.split()) == 9 and _comma_decimals(name, rest)
             for _, name, rest in lines
         )
 
@@ -149,9 +172,10 @@ class _Reader:
         return None
 
     def _define(self, text: str) -> None:
+        """Define the symbols of an SY card."""
         symbols = self.symbols
-        text = re.sub(rf"(?<=[\w.)])[\s;]+(?={NAME}\s*=)", ",", text)  # spaces part symbols too
-        for part in filter(str.strip, split_outside_brackets(text, ",")):
+        text = re.sub(rf"(?<=[\w.)])[\s;]+(?={NAME}\s*=)", ",", text)  # spaces separate them too
+        for part in filter(str.strip, _split_outside_brackets(text, ",")):
             if not (match := _ASSIGNMENT.fullmatch(part)):
                 raise NecfoldError(
                     f"{shown(part.strip())} is not NAME=VALUE; part symbols with commas, and"
@@ -163,10 +187,11 @@ class _Reader:
             symbols[name] = evaluate(str(self.overrides[name]) if overridden else match[2], symbols)
 
     def _values(self, line: int, name: str, text: str) -> list[float]:
+        """The numbers in a card's fields. Percentages are set aside for `dialects`."""
         shape, symbols = SHAPES[name], self.symbols
         if "NOFILE" in text.upper():
             raise NecfoldError(_NEC4)
-        doubtful = comma_decimals(name, text)
+        doubtful = _comma_decimals(name, text)
         if doubtful and self.decimal_commas:
             text = text.replace(",", ".")
         elif doubtful := [word for word in doubtful if word.partition(",")[2].strip("0")]:
@@ -175,9 +200,8 @@ class _Reader:
                 f"{shown(word)} may be one number or two; write {word.replace(',', '.')} or"
                 f" {word.replace(',', ' ')}"
             )
-        fields, by_columns, in_doubt = split_fields(name, text, symbols, self.column_share)
-        if in_doubt:
-            layout = "NEC-2's fixed columns" if by_columns else "free format, with no blank fields"
+        fields, layout = _split_fields(name, text, symbols, self.column_share)
+        if layout:
             self._warn(line, name, f"it was read as {layout}; to be sure, write every zero")
         size = shape.ints + shape.floats
         if name == "GM" or (name == "LD" and fields[:1] == ["6"]):
@@ -198,20 +222,16 @@ class _Reader:
                     )
                 each = "1"
             value = evaluate(each, symbols) if each else 0.0
-            if index < shape.ints:
-                if abs(value) > 1e9:
-                    raise NecfoldError(f"field {index + 1}, {shown(each)}, is too large; mend it")
-                if abs(value - nearest(value)) > 1e-6:
-                    if PLAIN_NUMBER.fullmatch(each):
-                        raise NecfoldError(
-                            f"field {index + 1} must be a whole number, not {shown(each)};"
-                            " look for a missing field before it"
-                        )
-                    self._warn(line, name, f"{shown(each)} is {value:g}, taken as {nearest(value)}")
-                value = nearest(value)
-            elif abs(value) > 1e100:
+            if abs(value) > (1e9 if index < shape.ints else 1e100):
                 raise NecfoldError(f"field {index + 1}, {shown(each)}, is too large; mend it")
-            values.append(value)
+            if index < shape.ints and abs(value - nearest(value)) > 1e-6:
+                if PLAIN_NUMBER.fullmatch(each):
+                    raise NecfoldError(
+                        f"field {index + 1} must be a whole number, not {shown(each)};"
+                        " look for a missing field before it"
+                    )
+                self._warn(line, name, f"{shown(each)} is {value:g}, taken as {nearest(value)}")
+            values.append(nearest(value) if index < shape.ints else value)
         spare = fields[max(size, 9 if name in GEOMETRY else 10) :]
         if spare and re.match(r"[-+.0]*[1-9]", spare[0]):
             self._warn(line, name, f"it has more fields than NEC-2 reads; check {shown(spare[0])}")
@@ -233,28 +253,7 @@ class _Reader:
         self.result.note("reading", "{text}", text=f"line {line}, {name}: {text}")
 
 
-_INTEGER = re.compile(r"[+-]?[0-9]+")
-_COMMA_DECIMAL = re.compile(r"[+-]?[0-9]*,[0-9]+(?:e[+-]?[0-9]+)?", re.IGNORECASE)
-_QUANTITY = re.compile(rf"[+-]?{NUMBER}(?:/{NUMBER})?", re.IGNORECASE)
-# The fields, counted from 0, that a card cannot leave blank.
-_ESSENTIAL: dict[str, tuple[int, ...]] = {
-    **dict.fromkeys(("GA", "GH", "GR", "GW", "GX"), (1,)),
-    **dict.fromkeys(("FR", "GD", "KH"), (4,)),
-    "GS": (2,),
-    "NT": (1, 3),
-    "TL": (1, 3, 4),
-}
-
-
-class Fields(NamedTuple):
-    """A card's fields, and whether the other layout would have read them differently."""
-
-    texts: list[str]
-    by_columns: bool = False
-    in_doubt: bool = False
-
-
-def column_share(cards: Iterable[tuple[str, str]]) -> float:
+def _column_share(cards: Iterable[tuple[str, str]]) -> float:
     """The share of a deck's longer cards, as (name, text), that keep to the manual's columns."""
     kept = [
         _fixed_fields(name, text) is not None
@@ -264,31 +263,36 @@ def column_share(cards: Iterable[tuple[str, str]]) -> float:
     return sum(kept) / len(kept) if kept else 1.0
 
 
-def split_fields(name: str, text: str, symbols: Container[str], share: float) -> Fields:
+def _split_fields(
+    name: str, text: str, symbols: Container[str], share: float
+) -> tuple[list[str], str]:
     """The fields in `text`, which is all of the line after the card's two letters.
 
     Widely spaced free format can fall in the manual's columns, where a gap is a blank field.
-    If both readings make a card, the deck's `column_share` decides.
+    If both readings make a card, the deck's `_column_share` decides. Where that is a close call,
+    the second result names the layout that was chosen; otherwise it is empty.
     """
     free = _free_fields(name, text, symbols)
     fixed = _fixed_fields(name, text)
     if fixed is None or fixed == free:
-        return Fields(free)
+        return free, ""
     shape = SHAPES[name]
     if not (
         len(free) >= shape.required
         and all(map(PLAIN_NUMBER.fullmatch, free))
         and all(map(_INTEGER.fullmatch, free[: shape.ints]))
     ):
-        return Fields(fixed, by_columns=True)
+        return fixed, ""
     if _without_zeros(free) == _without_zeros(fixed) or not _makes_a_card(name, fixed):
-        return Fields(free)
+        return free, ""
     if not _makes_a_card(name, free):
-        return Fields(fixed, by_columns=True)
-    return Fields(fixed if share > 0.5 else free, share > 0.5, 0.25 < share < 0.75)
+        return fixed, ""
+    if share > 0.5:
+        return fixed, "NEC-2's fixed columns" if share < 0.75 else ""
+    return free, "free format, with no blank fields" if share > 0.25 else ""
 
 
-def comma_decimals(name: str, text: str) -> list[str]:
+def _comma_decimals(name: str, text: str) -> list[str]:
     """The words of a card that read as numbers with decimal commas, if every comma does."""
     words = text.split()
     reals = words[SHAPES[name].ints :]
@@ -296,7 +300,7 @@ def comma_decimals(name: str, text: str) -> list[str]:
     return found if len(found) == text.count(",") and "." not in text else []
 
 
-def split_outside_brackets(text: str, separators: str) -> list[str]:
+def _split_outside_brackets(text: str, separators: str) -> list[str]:
     parts, depth, start = [], 0, 0
     for index, character in enumerate(text):
         depth += (character == "(") - (character == ")")
@@ -307,12 +311,13 @@ def split_outside_brackets(text: str, separators: str) -> list[str]:
 
 
 def _free_fields(name: str, text: str, symbols: Container[str]) -> list[str]:
+    """The fields in free format, where tabs, commas or spaces separate them."""
     shape = SHAPES[name]
     text = re.sub(r"(?<=\t)\*(?=\t)|(?<=\s)\*(?=[\s*]*$)", "0", text)  # a star for an empty field
     cells = [cell.strip() for cell in text.split("\t") if cell.strip()]
     if len(cells) < max(shape.required, shape.ints + 1):
         return _spaced_fields(name, text, symbols)
-    # Tabs alone part 4nec2's fields, so "- a" or "a -b" between two tabs is one expression.
+    # Only tabs separate 4nec2's fields, so "- a" or "a -b" between two tabs is one expression.
     cells = [re.sub(r"^([+-]) +", r"\1", cell) for cell in cells]
     fields = _spaced_fields(name, "\t".join(cells), symbols)
     if len(fields) > len(cells) and all(
@@ -323,10 +328,11 @@ def _free_fields(name: str, text: str, symbols: Container[str]) -> list[str]:
 
 
 def _spaced_fields(name: str, text: str, symbols: Container[str]) -> list[str]:
+    """Split at commas and spaces, but keep "a + b" and "2 mm" in one field."""
     shape = SHAPES[name]
     fields: list[str] = []
-    for part in split_outside_brackets(text.strip().removeprefix(",").rstrip(", \t"), ","):
-        words = [word for word in split_outside_brackets(part, " \t") if word]
+    for part in _split_outside_brackets(text.strip().removeprefix(",").rstrip(", \t"), ","):
+        words = [word for word in _split_outside_brackets(part, " \t") if word]
         for index, word in enumerate(words):
             is_unit = word.lower() in UNITS and word.lower() not in symbols
             if index and (
@@ -367,6 +373,7 @@ def _fixed_fields(name: str, text: str) -> list[str] | None:
 
 
 def _without_zeros(fields: list[str]) -> dict[int, str]:
+    """The fields that are neither blank nor zero, by their index."""
     return {
         index: field for index, field in enumerate(fields) if re.search("^[^eEdD]*[1-9]", field)
     }

@@ -8,8 +8,8 @@ from necfold.nec.deck import Deck
 from necfold.notices import Notice, notice
 
 
-class Jacket(NamedTuple):
-    """Insulation as the file gave it, in metres, for the deck holds only its equivalent."""
+class JacketedSegments(NamedTuple):
+    """Insulation as the file gave it, in metres. The deck holds only its bare equivalent."""
 
     segments: tuple[int, ...]  # counted from 0, through the whole structure
     radius: float  # of the bare wire
@@ -23,7 +23,7 @@ class Parsed:
 
     deck: Deck = field(default_factory=lambda: Deck(()))
     notices: list[Notice] = field(default_factory=list)
-    jackets: list[Jacket] = field(default_factory=list)
+    jackets: list[JacketedSegments] = field(default_factory=list)
     # Set where a lone current source became one of 1 V, which changes only currents and fields.
     level: str | None = None
     # The deck for other frequencies (MHz), from formats whose loads, lines or mesh follow them.

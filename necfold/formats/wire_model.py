@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from necfold.errors import NecfoldError
-from necfold.formats.circuits import spread, wavelength
+from necfold.formats.circuits import segment_loads, wavelength
 from necfold.nec.deck import DIGITS, Card, Deck, Split, card
 from necfold.theory.loss import wire_impedance
 
-Part = Callable[[float], Iterable[Card]]  # MHz → LD, TL and NT cards
+CircuitPart = Callable[[float], Iterable[Card]]  # MHz → LD, TL and NT cards
 
-_STEPS = (5, 3, 2, 1, 0.5, 0.25)  # degrees
+_STEPS = (5, 3, 2, 1, 0.5, 0.25)  # the pattern's possible steps, in degrees
 
 
 @dataclass
@@ -27,18 +27,20 @@ class WireModel:
     ground: list[Card] = field(default_factory=list)
     sources: list[Card] = field(default_factory=list)
     splits: list[Split] = field(default_factory=list)
-    parts: list[Part] = field(default_factory=list)
+    parts: list[CircuitPart] = field(default_factory=list)
     extended_kernel: bool = False
     pattern_mode: int | None = 0  # of the RP card; None where the pattern cannot be trusted
 
     def deck(self, frequencies: Sequence[float], sweep: Sequence[float] = ()) -> Deck:
         """A deck that solves at `frequencies` with a pattern, and then along `sweep` without."""
         cards = [*self.wires, *self.terminals, card("GE", bool(self.ground))]
-        cards += [card("EK")] * self.extended_kernel + self.ground + self.sources
+        if self.extended_kernel:
+            cards.append(card("EK"))
+        cards += self.ground + self.sources
         in_force: dict[bool, list[Card]] = {}
         for mhz, request in ((frequencies, self._pattern(max(frequencies))), (sweep, card("XQ"))):
             for tuning, parts in self._runs(mhz):
-                for loads in (True, False):  # a group of cards replaces its last issue, whole
+                for loads in (True, False):  # new loads replace all earlier ones; so do networks
                     group = [each for each in parts if (each.name == "LD") == loads]
                     if group != in_force.get(loads):
                         cards += group
@@ -74,13 +76,13 @@ class WireModel:
         return card("RP", self.pattern_mode, *counts, 1000, 0, 0, theta, phi)
 
 
-def metal(wires: Iterable[tuple[int, float, float, float]]) -> Part:
+def conductor_loss(wires: Iterable[tuple[int, float, float, float]]) -> CircuitPart:
     """The loss of wires, given as (segments, radius, conductivity or 0, relative permeability).
 
     NEC-2's LD 5 knows no permeability, so a magnetic wire gets its R and L for each frequency.
     """
     segments = [tuple(rest) for count, *rest in wires for _ in range(count)]
-    plain = list(spread(5, [(s,) if s and mu == 1 else None for _, s, mu in segments]))
+    plain = list(segment_loads(5, [(s,) if s and mu == 1 else None for _, s, mu in segments]))
     magnetic = {(radius, s, mu) for radius, s, mu in segments if s and mu != 1}
 
     def cards(mhz: float) -> list[Card]:
@@ -88,6 +90,8 @@ def metal(wires: Iterable[tuple[int, float, float, float]]) -> Part:
         for radius, siemens, mu in magnetic:
             z = complex(wire_impedance(radius, siemens, mu * mhz * 1e6))
             per_metre[radius, siemens, mu] = z.real, z.imag / (2e6 * math.pi * mhz)
-        return [*plain, *spread(2, list(map(per_metre.get, segments)))] if magnetic else plain
+        return (
+            [*plain, *segment_loads(2, list(map(per_metre.get, segments)))] if magnetic else plain
+        )
 
     return cards

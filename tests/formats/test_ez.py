@@ -88,7 +88,7 @@ def test_lines_and_stubs_follow_the_telegraph_equation(length, db, angle):
 
 def test_a_lossy_line_has_the_admittances_that_eznec_exports():
     # 100 ft of 50 ohm line at 14.175 MHz. The loss and the velocity are those that fit Y11.
-    port = circuits.Port(1, 1)
+    port = circuits.NecPort(1, 1)
     y = circuits.line(port, port, 50, 30.48 / 0.66, 0.5, 14.175).floats
     assert y[:4] == approx((1.4119e-3, -0.0088203, -6.476e-4, 0.0218219), rel=0.02)
     assert circuits.line(port, port, -50, 30.48 / 0.66, 0.5, 14.175).floats[2:4] == (-y[2], -y[3])

@@ -120,7 +120,7 @@ class DeckStock:
     """Each segment's real radius, jacket and conductivity, from the deck's stand-ins for them."""
 
     def __init__(
-        self, wires: Wires, loads: Sequence[Card], jackets: Sequence[parsed.Jacket]
+        self, wires: Wires, loads: Sequence[Card], jackets: Sequence[parsed.JacketedSegments]
     ) -> None:
         self.wires, self.radii = wires, wires.radii.copy()
         self.jackets: dict[int, Jacket] = {}
