@@ -1,14 +1,16 @@
-"""What the readers of decks and tables hand over."""
+"""What the deck and table importers share: the Yagi that they find, and the checks on it."""
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
 from necfold.antenna.boom import Boom
-from necfold.antenna.drivers import Driven, Hairpin
+from necfold.antenna.drivers import Driven, FoldedDipole, Hairpin
 from necfold.antenna.ground import Ground
 from necfold.antenna.layout import Rod
+from necfold.design.drafts.template import insulation_keys
 from necfold.design.sizes import Scale
 from necfold.errors import NecfoldError
 from necfold.models.rods import uniform
@@ -22,46 +24,51 @@ _ELEMENT_LENGTHS = (0.25, 0.75)  # wavelengths
 
 
 class Beam(NamedTuple):
-    """The feed's impedance, and the gains each way along the boom."""
+    """The feed's impedance in ohms, and the gains each way along the boom."""
 
     z: complex
     gain_dbi: float
     back_dbi: float
     excess_db: float = 0.0  # how far NEC-2 overstated both gains, by the average-gain test
-    doubt: str = ""  # why NEC-2 is a poor judge of this model
-    sure: bool = True  # whether even its pattern can be trusted
+    doubt: str = ""  # why NEC-2 is inaccurate for this model, if it is
+    pattern_trusted: bool = True  # false where a parasitic element's taper was not corrected
 
     @property
     def front_back_db(self) -> float:
         return self.gain_dbi - self.back_dbi
 
-    def seen_along(self, way: int) -> "Beam":
-        """The same beam, with forward turned round if `way` is -1."""
-        return self if way > 0 else self._replace(gain_dbi=self.back_dbi, back_dbi=self.gain_dbi)
 
+@dataclass
+class FoundYagi:
+    """A Yagi as a file described it, in metres, with the driver at x = 0 and forward along +x."""
 
-class Found(NamedTuple):
-    """A Yagi as a file described it, with the driver at x = 0 and forward along +x."""
-
-    frequency: float
     scale: Scale
     driver: Driven | Rod  # a rod is to be replaced by a fold
     rods: list[Rod]
     notes: list[Notice]
-    warnings: list[Notice]
+    warnings: list[Notice] = field(default_factory=list)
+    hairpin: Hairpin | None = None
+    boom: Boom | None = None
     conductivity: float = math.inf
     ground: Ground | None = None
-    hairpin: Hairpin | None = None
     reference: float | None = None  # ohms, if the file names them
     stub: complex = 0j  # the admittance that the hairpin stands for, if the file had a line
-    boom: Boom | None = None
-    source: Beam | None = None  # what the file's own model gives
-    unlike: str = ""  # how the study is known to be built otherwise
+    deck_beam: Beam | None = None  # what the file's own model gives
+    unlike: str = ""  # how the study is known to be built differently from the file
 
 
-def no_yagi(why: str) -> NecfoldError:
-    """The refusal of a deck."""
-    return NecfoldError(f"this is no Yagi that a study can hold: {why}; use necfold run on it")
+def fold_of(
+    rod: Rod, separation: float, other: float, scale: Scale, **keys: object
+) -> FoldedDipole:
+    """A fold whose fed wire is `rod`, and whose unfed wire has the radius `other`."""
+    return FoldedDipole(
+        scale.length(rod.length),
+        scale.length(separation),
+        scale.diameter(rod.radius),
+        scale.diameter(other) if other != rod.radius else None,
+        **keys,
+        **insulation_keys(rod.jacket, scale),
+    )
 
 
 def check_lengths(lengths: Sequence[float], frequency: float) -> None:
@@ -87,6 +94,7 @@ def check_apart(rods: Sequence[Rod]) -> None:
 
 
 def solve_cards(cards: Sequence[Card], mhz: float, *requests: Card) -> Answer:
+    """Solve these cards at one frequency, with Leeson's correction for any tapers."""
     (run,) = prepare(Deck((*cards, card("XQ"))), [mhz], leeson=True).runs
     return next(answer(run, mhz, requests))
 

@@ -15,7 +15,7 @@ from necfold.errors import NecfoldError, located
 from necfold.files import PathLike, read_text
 from necfold.importers.deck.comparison import compare
 from necfold.importers.deck.yagi import yagi_in_deck
-from necfold.importers.found import Found
+from necfold.importers.found import FoundYagi
 from necfold.importers.table.yagi import yagi_in_table
 from necfold.notices import Notice, notice
 from necfold.study.study import Study, written_case
@@ -25,6 +25,8 @@ _THICKEST = 0.008  # wavelengths: about the thickest stock that a new fold is gi
 
 
 class Imported(NamedTuple):
+    """A new study, with the notes and warnings that its opening comments repeat."""
+
     study: Study
     notes: list[Notice]
     warnings: list[Notice]
@@ -39,12 +41,63 @@ def import_yagi(
     separation: Size | None = None,
     keep_driver: bool = False,
 ) -> Study:
-    """A study of the Yagi in a deck or a table. Its opening comments say what was assumed.
+    """Make a study of the Yagi in another program's model, or in a table of sizes.
 
-    A straight driver becomes a resonant fold, `separation` wide (default about 0.02 wl), unless
-    `keep_driver` keeps it with any hairpin, T or gamma match. A table needs the `frequency`, and
-    `unit` or `diameter` if it gives none. A deck is solved beside the study, and refused if the
-    two differ widely.
+    A folded driver is kept. Any other is replaced by a resonant folded dipole, unless you ask to
+    keep it. A model is solved beside the new study, and is refused if the two differ widely.
+
+    Parameters
+    ----------
+    path : str or path-like
+        A NEC-2 deck (``.nec``), an EZNEC model (``.ez``) or an MMANA model (``.maa``). A ``.csv``,
+        ``.tsv``, ``.txt`` or ``.md`` file is read as a table, with a row or a column for each
+        element.
+    frequency : str, optional
+        The design frequency with its unit, such as ``"146 MHz"``. A table needs it. For a model,
+        the default is its own frequency, or the middle of its first sweep.
+    unit : str, optional
+        The unit of a table's numbers where the table gives none: ``"m"``, ``"cm"``, ``"mm"``,
+        ``"in"``, ``"ft"`` or ``"wl"``. It has no effect on a model.
+    diameter : str, optional
+        The diameter of the elements for which a table gives none, such as ``"6 mm"`` or
+        ``"12 AWG"``. It has no effect on a model.
+    separation : str, optional
+        The distance between the wires' axes in the fold that replaces a straight driver, such as
+        ``"40 mm"``. The default is about 0.02 wavelengths.
+    keep_driver : bool, default False
+        Keep a straight driver, with any hairpin, T or gamma match.
+
+    Returns
+    -------
+    Study
+        The antenna, with ``model="auto"``. Its opening comments, which `save` writes, say what was
+        assumed, left out or replaced, and hold any warnings.
+
+    Raises
+    ------
+    NecfoldError
+        If the file cannot be read, if it is not a Yagi that a study can describe, or if the study
+        and the model give widely different gains or impedances.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> study = nf.import_yagi("decks/yagi_2m_wire.nec")
+    >>> study["driven.kind"], len(study.antenna.directors)
+    ('folded', 1)
+
+    A table needs its frequency, and here the elements' diameter too.
+
+    >>> from pathlib import Path
+    >>> _ = Path("sizes.csv").write_text(
+    ...     "element, length (mm), position (mm)\\n"
+    ...     "reflector, 1020, 0\\n"
+    ...     "driven, 950, 320\\n"
+    ...     "director, 930, 760\\n"
+    ... )
+    >>> study = nf.import_yagi("sizes.csv", "144.3 MHz", diameter="4 mm", keep_driver=True)
+    >>> print(study["directors.1.spacing"])
+    440 mm
     """
     return imported(path, frequency, unit, diameter, separation, keep_driver).study
 
@@ -73,29 +126,27 @@ def imported(
         if isinstance(found.driver, Rod):
             study = _with_fold(found, found.driver, separation)
         else:
-            study = _with_own(found, found.driver, separation)
+            study = _with_own_driver(found, found.driver, separation)
         solution = solve(study)
-        notes, warnings = found.notes, found.warnings
-        kept = not isinstance(found.driver, Rod)
-        if found.source:
-            figures, warning = compare(found.source, solution, kept, found.unlike)
-            notes.append(figures)
-            warnings += [warning] if warning else []
+        if found.deck_beam:
+            compare(found, found.deck_beam, solution)
+    notes, warnings = found.notes, found.warnings
     warnings += [notice("model", "In the study, {what}.", what=each) for each in solution.warnings]
     name = f"Imported from {Path(path).name}."
     heading = [name, *map(str, notes), *(f"Warning: {each}" for each in warnings)]
-    study = study.replace(reference=(kept and found.reference) or usual_reference(solution.z_in))
+    own_reference = None if isinstance(found.driver, Rod) else found.reference
+    study = study.replace(reference=own_reference or usual_reference(solution.z_in))
     return Imported(commented(study, heading), notes, warnings)
 
 
-def _drafted(found: Found, driven: Driven) -> Study:
+def _drafted(found: FoundYagi, driven: Driven) -> Study:
     return draft(driven, found.rods, found.scale).replace(
         conductivity=found.conductivity, ground=found.ground, hairpin=found.hairpin, boom=found.boom
     )
 
 
-def _with_own(found: Found, driven: Driven, separation: Size | None) -> Study:
-    """With the file's own driver, and a hairpin that acts as its stub did."""
+def _with_own_driver(found: FoundYagi, driven: Driven, separation: Size | None) -> Study:
+    """The study with the file's own driver, and a hairpin that acts as its stub did."""
     if separation:
         found.notes.append(notice("unused", "Its driver was kept, so --separation was not used."))
     study = _drafted(found, driven)
@@ -107,8 +158,8 @@ def _with_own(found: Found, driven: Driven, separation: Size | None) -> Study:
     return matched(study, lengths, target=1 / (1 / bare + found.stub), local=True)
 
 
-def _with_fold(found: Found, driver: Rod, separation: Size | None) -> Study:
-    """With a resonant fold in place of a straight driver."""
+def _with_fold(found: FoundYagi, driver: Rod, separation: Size | None) -> Study:
+    """The study with a resonant fold in place of a straight driver."""
     scale = found.scale
     with located("separation"):
         width = read_length(separation).metres(scale.wavelength) if separation else None

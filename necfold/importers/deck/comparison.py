@@ -1,21 +1,26 @@
-"""Holding a new study to the deck that it came from."""
+"""Checking a new study against the deck that it came from.
+
+Both are solved, and compared in forward gain, back lobe and impedance. A small difference gives a
+warning, and a large one refuses the import.
+"""
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from itertools import compress
 
 import numpy as np
 
+from necfold.antenna.layout import Rod
 from necfold.errors import NecfoldError
-from necfold.importers.deck.wires import Piece, Wires
-from necfold.importers.found import Beam, solve_cards
+from necfold.importers.deck.wires import DeckWires, Piece
+from necfold.importers.found import Beam, FoundYagi, solve_cards
 from necfold.models.solution import Solution
 from necfold.nec.deck import Card, card
 from necfold.nec.guidelines import SLENDERNESS, SLENDERNESS_EXTENDED
 from necfold.nec.preparation import PreparedRun
 from necfold.nec.preparation.tapers import LEAST_STEP
 from necfold.nec.structure import Floats
-from necfold.notices import Notice, notice
+from necfold.notices import notice
 from necfold.theory.lobes import highest_lobe
 from necfold.units import C, format_ohms
 
@@ -23,40 +28,37 @@ _STEP = 5  # degrees, over the sphere
 # Directive gain, whose average over the sphere is 1 in a sound model.
 _SPHERE = card("RP", 0, 180 // _STEP, 360 // _STEP, 1010, _STEP / 2, 0, _STEP, _STEP)
 _MOST_SEGMENTS = 4000  # a larger deck takes minutes to solve
-_COARSE, _UNSOUND_DB = 0.06, 0.2  # a segment in wavelengths, and the average gain
+_COARSE = 0.06  # wavelengths: a longer segment is too coarse
+_NOTED_AVERAGE_DB, _POOR_AVERAGE_DB = 0.05, 0.2  # an error in the deck's average gain
+# Limits on the difference in gain (dB), in the backward field (as a share of the forward one),
+# and in impedance (as a share of the deck's).
+_WARNED = (0.3, 0.1, 0.08)
+_REFUSED = (1.0, 0.3, 0.5)
+_REFUSED_IN_DOUBT = (2.0, 0.6, math.inf)  # where NEC-2 is known to be inaccurate for the deck
+_MESH_OHMS = 4.0  # two good meshes of one Yagi can differ by this much
 
 
 def beam_of_deck(
-    geometry: Sequence[Card],
-    setup: Sequence[Card],
-    wires: Wires,
-    elements: Sequence[Piece],
-    boom: Floats,
-    height: float,
-    warnings: list[Notice],
-) -> Beam | None:
-    """The beam along `boom`, or else a warning of why it is not known. The driver comes first.
+    cards: Sequence[Card], wires: DeckWires, elements: Sequence[Piece], boom: Floats, height: float
+) -> Beam:
+    """The beam along `boom`. The driver is the first of `elements`. Raises if it is not solved.
 
-    Tapered elements have Leeson's correction. The gains are put right by the average-gain test,
+    Tapered elements have Leeson's correction. The gains are corrected by the average-gain test,
     which is made in free space.
     """
+    if len(wires.lengths) > _MOST_SEGMENTS:
+        raise NecfoldError(f"it has over {_MOST_SEGMENTS:,} segments")
     mhz = C / wires.wavelength / 1e6
     theta, phi = math.degrees(math.acos(boom[2])), math.degrees(math.atan2(boom[1], boom[0]))
-    aloft = [*geometry[:-1], card("GE"), *(each for each in setup if each.name != "GN")]
-    try:
-        if len(wires.lengths) > _MOST_SEGMENTS:
-            raise NecfoldError(f"it has over {_MOST_SEGMENTS:,} segments")
-        free = solve_cards(aloft, mhz, card("RP", 0, 2, 1, 1000, theta, phi, 180), _SPHERE)
-        output, gains = free.output, free.output.patterns[0]["gain_dbi"]
-        if any(each.name == "GN" for each in setup):
-            steps = round(min(max(180, 90 * height / wires.wavelength), 4500))
-            cuts = card("RP", 0, steps + 1, 2, 1000, 90, phi, -90 / steps, 180)
-            output = solve_cards([*geometry, *setup], mhz, cuts).output
-            gains = _at_main_lobe(output.patterns[0]["gain_dbi"].reshape(2, -1))
-    except NecfoldError as error:
-        wording = "The study was not checked against the deck, which was not solved: {why}."
-        warnings.append(notice("unchecked", wording, why=str(error)))
-        return None
+    free_space = [card("GE") if each.name == "GE" else each for each in cards if each.name != "GN"]
+    free = solve_cards(free_space, mhz, card("RP", 0, 2, 1, 1000, theta, phi, 180), _SPHERE)
+    output, gains = free.output, free.output.patterns[0]["gain_dbi"]
+    if any(each.name == "GN" for each in cards):  # take the lowest of the strongest lobes
+        steps = round(min(max(180, 90 * height / wires.wavelength), 4500))
+        cuts = card("RP", 0, steps + 1, 2, 1000, 90, phi, -90 / steps, 180)
+        output = solve_cards(cards, mhz, cuts).output
+        gains = output.patterns[0]["gain_dbi"].reshape(2, -1)
+        gains = gains[:, int(highest_lobe(gains.max(axis=0)))]
     sphere = free.output.patterns[1]
     weights = np.sin(np.radians(sphere["theta_deg"]))
     excess = 10 * math.log10(np.average(10 ** (sphere["gain_dbi"] / 10), weights=weights))
@@ -67,87 +69,61 @@ def beam_of_deck(
     return Beam(sum(output.impedances.values()), forward, back, excess, doubt, not any(stepped[1:]))
 
 
-def _at_main_lobe(gains: Floats) -> Floats:
-    """Of gains each way from the horizon up, those at the lowest of the strongest lobes."""
-    return gains[:, int(highest_lobe(gains.max(axis=0)))]
-
-
 def _doubt(
-    solved: PreparedRun, elements: Sequence[Piece], wires: Wires, stepped: bool, excess: float
+    solved: PreparedRun, elements: Sequence[Piece], wires: DeckWires, stepped: bool, excess: float
 ) -> str:
-    """What in a deck's elements makes NEC-2 a poor judge of them, if anything does."""
+    """What in a deck's elements makes NEC-2 inaccurate for them, if anything does."""
     metal = np.concatenate([each.segments for each in elements])
     slenderness = SLENDERNESS_EXTENDED if solved.run.cards("EK") else SLENDERNESS
+    radii = wires.structure.segments["radius"][metal]
     faults = {
         "joined wires of unequal diameters": stepped,
         "junctions of three close wires": wires.joints(metal).max() > 2,
         "few segments": wires.lengths[metal].max() > _COARSE * wires.wavelength,
-        "stubby segments": (wires.lengths[metal] < slenderness * wires.radii[metal]).any(),
-        "a poor average gain": abs(excess) > _UNSOUND_DB,
+        "stubby segments": (wires.lengths[metal] < slenderness * radii).any(),
+        "a poor average gain": abs(excess) > _POOR_AVERAGE_DB,
     }
     return " and ".join([fault for fault, found in faults.items() if found][:2])
 
 
-class _Difference(NamedTuple):
-    gain_db: float
-    back: float  # in the backward field, as a share of the forward one
-    impedance: float  # as a share of the deck's
+def compare(found: FoundYagi, deck: Beam, study: Solution) -> None:
+    """Add the figures of both to the notes, and warn if they differ. Raises if they differ widely.
 
-    def exceeds(self, limits: "_Difference") -> bool:
-        return any(mine > limit for mine, limit in zip(self, limits, strict=True))
-
-
-_WARNED = _Difference(0.3, 0.1, 0.08)
-_REFUSED = _Difference(1.0, 0.3, 0.5)
-_SOUND_DB = 0.05
-_MESH_OHMS = 4.0  # by as much, two sound meshes of one Yagi can differ
-
-
-class Comparison(NamedTuple):
-    figures: Notice
-    warning: Notice | None
-
-
-def compare(deck: Beam, study: Solution, same_driver: bool, unlike: str = "") -> Comparison:
-    """The figures of both, and a warning if they differ. Raises if they differ widely.
-
-    Where NEC-2 is known to be wrong for the deck, a difference is no proof, and only warns.
-    Where the study is known to be `unlike` it, a difference that would warn is refused.
+    Where NEC-2 is known to be inaccurate for the deck, the limits are wider. Where the study is
+    known to be built differently, a difference that would only warn is refused.
     """
-    wording = "The deck gives {deck}; this study gives {study}."
-    if abs(deck.excess_db) > _SOUND_DB:
-        wording += " The deck's gain is put right by {excess:+.2f} dB, by the average-gain test."
-    sides = {
-        name: f"{gain:.2f} dBi, {ratio:z.1f} dB front to back"
-        + f" and {format_ohms(z)} ohm" * same_driver
-        for name, gain, ratio, z in (
-            ("deck", deck.gain_dbi, deck.front_back_db, deck.z),
-            ("study", study.gain_dbi, study.front_back_db, study.z_in),
-        )
-    }
-    difference = _Difference(
-        abs(study.gain_dbi - deck.gain_dbi),
-        abs(10 ** (-study.front_back_db / 20) - 10 ** (-deck.front_back_db / 20)),
-        abs(study.z_in / deck.z - 1) * (same_driver and abs(study.z_in - deck.z) > _MESH_OHMS),
-    )
-    # A doubt excuses any impedance, but not a beam that is another antenna's.
-    excused = _Difference(2 * _REFUSED.gain_db, 2 * _REFUSED.back, float("inf"))
-    limits = _WARNED if unlike else excused if deck.doubt else _REFUSED
-    if difference.exceeds(limits) and (deck.sure or unlike):
-        cause = f" ({unlike})" * bool(unlike)
+    same_driver, unlike = not isinstance(found.driver, Rod), found.unlike
+
+    def figures(gain_dbi: float, front_back_db: float, z: complex) -> str:
+        pattern = f"{gain_dbi:.2f} dBi, {front_back_db:z.1f} dB front to back"
+        return f"{pattern} and {format_ohms(z)} ohm" if same_driver else pattern
+
+    of_deck = figures(deck.gain_dbi, deck.front_back_db, deck.z)
+    of_study = figures(study.gain_dbi, study.front_back_db, study.z_in)
+    gain = abs(study.gain_dbi - deck.gain_dbi)
+    back = abs(10 ** (-study.front_back_db / 20) - 10 ** (-deck.front_back_db / 20))
+    z_differs = same_driver and abs(study.z_in - deck.z) > _MESH_OHMS
+    impedance = abs(study.z_in / deck.z - 1) if z_differs else 0.0
+    limits = _WARNED if unlike else _REFUSED_IN_DOUBT if deck.doubt else _REFUSED
+    if np.greater((gain, back, impedance), limits).any() and (deck.pattern_trusted or unlike):
+        cause = f" ({unlike})" if unlike else ""
         raise NecfoldError(
-            f"a study of it would be another antenna{cause}: the deck gives {sides['deck']}, and"
-            f" the study {sides['study']}; use necfold run on it"
+            f"a study of it would be another antenna{cause}: the deck gives {of_deck}, and the"
+            f" study {of_study}; use necfold run on it"
         )
-    warning = notice("unlike", "They are not built alike: {how}.", how=unlike) if unlike else None
-    if difference.exceeds(_WARNED):
-        why = "Run necfold check on both before you build from either."
-        if deck.doubt:
-            why = f"The deck has {deck.doubt}, where NEC-2 errs. {why}"
-        said = ("by {gain_db:.1f} dB in gain", "in their back lobes", "by {impedance:.0%} in Z_in")
-        ways = [
-            way for way, size, most in zip(said, difference, _WARNED, strict=True) if size > most
-        ]
-        how = f"The deck and the study differ {' and '.join(ways)}. {{why}}"
-        warning = notice("differs", how, why=why, **difference._asdict())
-    return Comparison(notice("compared", wording, excess=-deck.excess_db, **sides), warning)
+    wording = "The deck gives {deck}; this study gives {study}."
+    if abs(deck.excess_db) > _NOTED_AVERAGE_DB:
+        wording += " The deck's gain is put right by {db:+.2f} dB, by the average-gain test."
+    found.notes.append(
+        notice("compared", wording, deck=of_deck, study=of_study, db=-deck.excess_db)
+    )
+    ways = (f"by {gain:.1f} dB in gain", "in their back lobes", f"by {impedance:.0%} in Z_in")
+    if how := " and ".join(compress(ways, np.greater((gain, back, impedance), _WARNED))):
+        why = f"The deck has {deck.doubt}, where NEC-2 errs. " if deck.doubt else ""
+        wording = (
+            "The deck and the study differ {how}. {why}Run necfold check on both before you build"
+            " from either."
+        )
+        found.warnings.append(notice("differs", wording, how=how, why=why))
+    elif unlike:
+        found.warnings.append(notice("unlike", "They are not built alike: {how}.", how=unlike))

@@ -1,4 +1,9 @@
-"""Recognising the driven element among a deck's wires."""
+"""Recognising a deck's feed point and its driven element.
+
+`antenna_terminals` finds where the antenna itself is fed, behind any lines, networks and current
+sources. `deck_driver` then reads the metal there as a fold, a dipole, or a dipole with a hairpin,
+T or gamma match.
+"""
 
 import cmath
 import math
@@ -7,13 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from necfold.antenna.drivers import Dipole, Driven, FoldedDipole, GammaMatch, Hairpin, TeeMatch
+from necfold.antenna.drivers import Dipole, Driven, GammaMatch, Hairpin, TeeMatch
 from necfold.antenna.layout import Rod
-from necfold.design.drafts.template import insulation_keys, stock_keys
+from necfold.design.drafts.template import stock_keys
 from necfold.design.sizes import Scale
 from necfold.errors import NecfoldError
-from necfold.importers.deck.wires import DeckStock, Piece
-from necfold.importers.found import no_yagi
+from necfold.importers.deck.wires import DeckWires, Piece, no_yagi
+from necfold.importers.found import fold_of
 from necfold.nec.deck import Card, card
 from necfold.nec.faults import ports
 from necfold.nec.preparation import PreparedRun
@@ -22,19 +27,24 @@ from necfold.nec.structure import Floats, Ints, Structure
 from necfold.notices import Notice, notice
 from necfold.units import C
 
-_TINY = 0.1  # wavelengths: so short a wire only holds a network's port, wherever it is
+_TINY = 0.1  # wavelengths: a shorter wire with a network on it is only a port, wherever it is
+_ROUNDING = 0.72  # the share of the wire saved by rounder ends that a fold loses in length
+_OFF_CENTRE = 0.01  # wavelengths
+_WIDEST_MATCH, _LONGEST_MATCH = 0.1, 0.6  # wavelengths: from the element, and of wire in all
 
 
-class Terminals(NamedTuple):
+class DeckTerminals(NamedTuple):
+    """The antenna's own terminals, and what the deck connects to them."""
+
     fed: list[int]  # one segment, or the two of a split source
     sources: list[Card]  # at those segments, all driving the same way
     metal: Ints  # every segment but those that only hold ports
     shunt: complex  # the admittance of stubs across the terminals
     stub_ohms: float  # the line impedance of such a stub
-    feeders: list[Card]  # the lines and networks between the source and the terminals
+    has_feeder: bool  # whether lines or networks lie between the source and the terminals
 
 
-def find_terminals(prepared: PreparedRun, wavelength: float) -> Terminals:
+def antenna_terminals(prepared: PreparedRun, wavelength: float) -> DeckTerminals:
     """The one pair of terminals of a run's antenna. Raises if it has more."""
     run, structure = prepared.run, prepared.structure
     if structure.patches:
@@ -45,8 +55,10 @@ def find_terminals(prepared: PreparedRun, wavelength: float) -> Terminals:
     middles = structure.segments["ends"].mean(axis=1)
     sizes = np.bincount(structure.parts, structure.lengths)[structure.parts]
     holders = structure.parts[[index for _, ends in networks for index in ends]]
-    spare = prepared.terminals | (np.isin(structure.parts, holders) & (sizes < _TINY * wavelength))
-    fed = [index for index in uses if not spare[index]]
+    port_wires = prepared.terminals | (
+        np.isin(structure.parts, holders) & (sizes < _TINY * wavelength)
+    )
+    fed = [index for index in uses if not port_wires[index]]
     split = len(fed) == 2 and len(np.unique(structure.nodes[fed])) == 3
     if not sources:
         raise no_yagi("it has no voltage or current source")
@@ -54,7 +66,7 @@ def find_terminals(prepared: PreparedRun, wavelength: float) -> Terminals:
         if len(sources) > 1:
             raise no_yagi(f"it has {len(sources)} voltage sources, not one")
         raise no_yagi(f"its lines or networks join {len(fed)} places, not one feed point")
-    shunt, stub_ohms, feeders = 0j, 0.0, []
+    shunt, stub_ohms, has_feeder = 0j, 0.0, False
     for each, ends in networks:
         near = 0 if ends[0] in fed else 1
         if ends[near] in fed and (ends[0] == ends[1] or uses[ends[1 - near]] == 1):
@@ -62,10 +74,10 @@ def find_terminals(prepared: PreparedRun, wavelength: float) -> Terminals:
             shunt += _admittance(each, near, ends[0] == ends[1], length, wavelength)
             stub_ohms = abs(each.floats[0]) if each.name == "TL" else stub_ohms
         elif not _makes_current(each):
-            feeders.append(each)
+            has_feeder = True
     ways = np.sign(structure.directions[fed] @ structure.directions[fed[0]]).tolist()
     direct = [card("EX", 0, 0, i + 1, 0, way or 1) for i, way in zip(fed, ways, strict=True)]
-    return Terminals(fed, direct, np.flatnonzero(~spare), shunt, stub_ohms, feeders)
+    return DeckTerminals(fed, direct, np.flatnonzero(~port_wires), shunt, stub_ohms, has_feeder)
 
 
 def _aiding(run: Run, structure: Structure, fed: list[int]) -> bool:
@@ -81,7 +93,10 @@ def _makes_current(network: Card) -> bool:
 
 
 def _admittance(network: Card, near: int, looped: bool, span: float, wavelength: float) -> complex:
-    """What a line or network puts across its port `near`, with nothing more at the other."""
+    """The admittance of a line or network at its port `near`, with its other port open.
+
+    If it is `looped`, both ports are on one segment. `span` is the distance between the ports.
+    """
     first, mutual, second = (complex(*network.floats[i : i + 2]) for i in (0, 2, 4))
     if network.name == "TL":
         z0, length = network.floats[:2]
@@ -94,36 +109,32 @@ def _admittance(network: Card, near: int, looped: bool, span: float, wavelength:
     return here - mutual**2 / (there or 1e-12)
 
 
-_ROUNDING = 0.72  # the share of the wire saved by rounder ends that a fold loses in length
-_OFF_CENTRE = 0.01  # wavelengths
-_WIDEST_MATCH, _LONGEST_MATCH = 0.1, 0.6  # wavelengths: off the element, and of wire
-
-
-class Drawn(NamedTuple):
+class DeckDriver(NamedTuple):
     """A driven element as its deck draws it."""
 
     element: Piece  # its straight element, or all of a fold about its centre
     rod: Rod  # the same as one straight rod
-    value: Driven | None = None  # None if it is to be replaced
+    kept: Driven | None = None  # the study's driver, or None if a fold is to replace it
     hairpin: Hairpin | None = None
     match: Ints = np.zeros(0, int)  # the segments of a match, which may carry lumped loads
     fed_side: Floats = np.zeros(3)  # from a fold's centre to its fed wire, or to an outer one
     notes: tuple[Notice, ...] = ()
 
 
-def driver_in(driven: Piece, fed: list[int], stock: DeckStock, scale: Scale, keep: bool) -> Drawn:
+def deck_driver(
+    driven: Piece, fed: list[int], wires: DeckWires, scale: Scale, keep: bool
+) -> DeckDriver:
     """The driver that a piece of metal makes. Unless asked to `keep` it, only a fold is kept."""
-    wires = stock.wires
     if wires.joints(driven.segments).min() > 1:
-        return _fold(driven, fed, stock, scale)
+        return _fold(driven, fed, wires, scale)
     element = wires.lines(driven)[0]
     rest = np.setdiff1d(driven.segments, element.segments)
     if len(rest):
-        return _matched(element, wires.piece(rest), fed, stock, scale, keep)
-    _check_centre_fed(element, fed, stock)
-    rod = stock.rod(element)
+        return _matched(element, wires.piece(rest), fed, wires, scale, keep)
+    _check_centre_fed(element, fed, wires)
+    rod = wires.rod(element)
     dipole = Dipole(scale.length(rod.length), **stock_keys(rod, scale)) if keep else None
-    return Drawn(element, rod, dipole)
+    return DeckDriver(element, rod, dipole)
 
 
 def _unknown(driven: Piece) -> NecfoldError:
@@ -133,26 +144,26 @@ def _unknown(driven: Piece) -> NecfoldError:
     )
 
 
-def _check_centre_fed(element: Piece, fed: list[int], stock: DeckStock) -> None:
-    wires = stock.wires
+def _check_centre_fed(element: Piece, fed: list[int], wires: DeckWires) -> None:
     reach = max(_OFF_CENTRE * wires.wavelength, 1.001 * wires.lengths[fed].max())
     if abs(wires.spans[fed].mean() - element.middle) > reach:
         raise no_yagi("its source is not at the centre of an element")
 
 
-def _fold(driven: Piece, fed: list[int], stock: DeckStock, scale: Scale) -> Drawn:
-    wires = stock.wires
+def _fold(driven: Piece, fed: list[int], wires: DeckWires, scale: Scale) -> DeckDriver:
+    """A closed loop as a folded dipole of two or three wires."""
     sides = [line for line in wires.lines(driven) if line.length > driven.length / 2]
     sides.sort(key=lambda side: fed[0] not in side.segments)
     if len(sides) not in (2, 3) or fed[0] not in sides[0].segments:
         raise _unknown(driven)
-    _check_centre_fed(driven, fed, stock)
+    _check_centre_fed(driven, fed, wires)
     first, *others = sides
     offsets = [first.across - side.across for side in others]
     separation = float(np.linalg.norm(offsets[0]))
     if len(others) == 2 and np.linalg.norm(sum(offsets)) > 0.05 * separation:
         raise no_yagi("its three-wire fold is not in one plane and evenly about the fed wire")
-    # The wire in one end between two neighbours, and how far that end bulges.
+    # `link` is the wire that joins two neighbouring sides at one end, and `bulge` how far that
+    # end reaches beyond the straight sides.
     straight = sum(side.length for side in others) / len(others)
     long = sum(side.length for side in sides)
     link = (wires.lengths[driven.segments].sum() - long) / (2 * len(others))
@@ -162,44 +173,37 @@ def _fold(driven: Piece, fed: list[int], stock: DeckStock, scale: Scale) -> Draw
         raise _unknown(driven)
     ends, length, notes = _ends(driven.length, separation, float(link), bulge, len(sides))
     radius, other = (
-        stock.radius(np.concatenate([side.segments for side in each])) for each in ([first], others)
+        wires.radius(np.concatenate([side.segments for side in each])) for each in ([first], others)
     )
-    jacket = stock.jacket(driven.segments)
-    fold = FoldedDipole(
-        scale.length(length),
-        scale.length(separation),
-        scale.diameter(radius),
-        scale.diameter(other) if other != radius else None,
-        ends=ends,
-        wires=len(sides),
-        **insulation_keys(jacket, scale),
-    )
+    rod = Rod("driven", 0.0, length, radius, jacket=wires.jacket(driven.segments))
+    fold = fold_of(rod, separation, other, scale, ends=ends, wires=len(sides))
     centre = np.mean([side.across for side in sides], axis=0)
-    rod = Rod("driven", 0.0, length, radius, jacket=jacket)
-    return Drawn(driven._replace(across=centre), rod, fold, fed_side=offsets[0] / 2, notes=notes)
+    return DeckDriver(
+        driven._replace(across=centre), rod, fold, fed_side=offsets[0] / 2, notes=notes
+    )
 
 
 def _ends(
     length: float, separation: float, link: float, bulge: float, count: int
 ) -> tuple[str, float, tuple[Notice, ...]]:
     """Whichever of round and square a fold's ends are nearer, and the length that then suits."""
-    saved = 2 * bulge + separation - link  # at each end, beside a square one
+    saved = 2 * bulge + separation - link  # wire at each end, compared with a square end
     saved_if_round = (2 - math.pi / 2) * separation
     if saved < 0.02 * separation:
         return "square", length, ()
     if count == 2 and abs(link / separation - math.pi / 2) < 0.05 and bulge > 0.4 * separation:
         return "round", length - 2 * bulge + separation, ()  # chords of a half circle
     ends = "round" if count == 2 and saved > saved_if_round / 2 else "square"
-    change = _ROUNDING * (saved_if_round * (ends == "round") - saved)
+    change = _ROUNDING * ((saved_if_round if ends == "round" else 0) - saved)
     wording = "The fold's ends were made {ends}, and its length changed by {mm:+.1f} mm to suit."
     return ends, length + change, (notice("ends", wording, ends=ends, mm=change * 1e3),)
 
 
 def _matched(
-    element: Piece, match: Piece, fed: list[int], stock: DeckStock, scale: Scale, keep: bool
-) -> Drawn:
+    element: Piece, match: Piece, fed: list[int], wires: DeckWires, scale: Scale, keep: bool
+) -> DeckDriver:
     """A straight element with a loop of wire on it: a hairpin, or the rod of a T or gamma."""
-    wires, wavelength = stock.wires, scale.wavelength
+    wavelength = scale.wavelength
     depth = float(np.linalg.norm(wires.offsets[match.segments] - element.across, axis=2).max())
     path = float(wires.lengths[match.segments].sum())
     tips = (wires.joints(np.concatenate([element.segments, match.segments])) == 1).sum()
@@ -207,11 +211,11 @@ def _matched(
     small = depth < _WIDEST_MATCH * wavelength and path < _LONGEST_MATCH * wavelength
     if tips != 2 or not (inside and small):
         raise _unknown(element)
-    direct = fed[0] in element.segments
+    direct = fed[0] in element.segments  # a hairpin's source is on the element; a T's is not
     if direct:
-        _check_centre_fed(element, fed, stock)
-    rod = stock.rod(element, gap=match.length * direct)
-    drawn = Drawn(element, rod, match=match.segments)
+        _check_centre_fed(element, fed, wires)
+    rod = wires.rod(element, gap=match.length if direct else 0)
+    drawn = DeckDriver(element, rod, match=match.segments)
     if not keep:
         return drawn
     # One path, which leaves the element at right angles and comes back.
@@ -221,13 +225,13 @@ def _matched(
     )
     reach = sorted(abs(end - element.middle) for end in (match.low, match.high))
     centred = reach[1] - reach[0] < 0.1 * match.length
-    loads = [stock.lumped[index] for index in match.segments.tolist() if index in stock.lumped]
+    loads = [wires.lumped[index] for index in match.segments.tolist() if index in wires.lumped]
     keys = {"length": scale.length(rod.length), **stock_keys(rod, scale)}
     if simple and direct and centred and not loads:
         legs = (path - match.length) / 2  # a round end makes them shorter than the depth
-        radius = stock.radius(match.segments)
+        radius = wires.radius(match.segments)
         hairpin = Hairpin(scale.length(legs), scale.length(match.length), scale.diameter(radius))
-        return drawn._replace(value=Dipole(**keys), hairpin=hairpin)
+        return drawn._replace(kept=Dipole(**keys), hairpin=hairpin)
     bars = wires.lines(match)
     reactance = sum(loads, 0j).imag
     one_sided = reach[0] < max(0.1 * match.length, 0.002 * wavelength)
@@ -237,13 +241,13 @@ def _matched(
             " keep it"
         )
     if centred:
-        _check_centre_fed(element, fed, stock)
+        _check_centre_fed(element, fed, wires)
     keys |= {
         "separation": scale.length(float(np.linalg.norm(bars[0].across - element.across))),
         "rod_length": scale.length(match.length),
-        "rod_diameter": scale.diameter(stock.radius(bars[0].segments)),
+        "rod_diameter": scale.diameter(wires.radius(bars[0].segments)),
     }
     if reactance:  # a T has one on each side
         farads = (2 if centred else 1) * wavelength / (2 * math.pi * C * -reactance)
         keys["capacitor"] = f"{farads * 1e12:.5g} pF"
-    return drawn._replace(value=(TeeMatch if centred else GammaMatch)(**keys))
+    return drawn._replace(kept=(TeeMatch if centred else GammaMatch)(**keys))

@@ -47,7 +47,9 @@ REFLECTOR = re.compile(r"^(r|re|ref|refl|rfl|r[eé]fle[ck]\w*)\b", re.IGNORECASE
 DIRECTOR = re.compile(r"^(d ?\d+|dir(ector|ektor)?)(?![a-z])", re.IGNORECASE)
 
 
-class Column(NamedTuple):
+class TableColumn(NamedTuple):
+    """A column's index, its heading, and the unit that the heading names."""
+
     place: int
     heading: str
     unit: str | None
@@ -68,13 +70,13 @@ def is_heading(cells: Sequence[str]) -> bool:
     return bool(kinds & set(LENGTHS) and kinds & {*PLACES, "separation"})
 
 
-def columns_of(cells: Sequence[str]) -> dict[str, Column]:
+def columns_of(cells: Sequence[str]) -> dict[str, TableColumn]:
     """The columns by what they hold. Of one size in two units, the first is taken."""
-    columns: dict[str, Column] = {}
+    columns: dict[str, TableColumn] = {}
     for place, cell in enumerate(cells):
         if kind := kind_of(cell):
             unit = UNIT.search(_plain(cell)) or _BRACKETED_UNIT.search(_plain(cell))
-            column = Column(place, cell, unit[1] if unit else None)
+            column = TableColumn(place, cell, unit[1] if unit else None)
             first = columns.setdefault(kind, column)
             alike = UNIT.sub("", _plain(first.heading)) == UNIT.sub("", _plain(cell))
             if kind != "name" and first != column and not (alike and first.unit != column.unit):
@@ -87,10 +89,11 @@ def columns_of(cells: Sequence[str]) -> dict[str, Column]:
     if "name" not in columns and "kind" in columns:
         columns["name"] = columns.pop("kind")
     if "name" not in columns and kind_of(cells[0]) is None:
-        columns["name"] = Column(0, cells[0], None)
+        columns["name"] = TableColumn(0, cells[0], None)
     return columns
 
 
 def _plain(heading: str) -> str:
+    """A heading in lower case, with single spaces, and "mm" for "millimetres"."""
     plain = " ".join(unicodedata.normalize("NFKC", heading[:200]).lower().replace("_", " ").split())
     return re.sub(r"\b(?:(m)illi|(c)enti)?(m)et(?:re|er)s?\b", r"\1\2\3", plain)

@@ -1,4 +1,10 @@
-"""Reading a Yagi's dimensions from a table."""
+"""Reading a Yagi's dimensions from a table.
+
+1. `ElementTable` reads each cell as a size, and notes whatever it had to assume.
+2. `_places` decides whether the numbers along the boom are gaps or running totals.
+3. The driver's row, and any tapers, insulation and boom correction, are read as a saved cut list
+   gives them.
+"""
 
 import math
 import re
@@ -11,10 +17,17 @@ from necfold.antenna.drivers import DRIVEN, Driven, FoldedDipole, Hairpin
 from necfold.antenna.layout import Jacket, Rod
 from necfold.antenna.stock import read_permittivity
 from necfold.antenna.value import Size, keys_of, read_diameter
-from necfold.design.drafts.template import insulation_keys, stock_keys
+from necfold.design.drafts.template import stock_keys
 from necfold.design.sizes import Scale
 from necfold.errors import NecfoldError, choose, located, shown
-from necfold.importers.found import Found, beam_of_rods, check_apart, check_lengths, facing_beam
+from necfold.importers.found import (
+    FoundYagi,
+    beam_of_rods,
+    check_apart,
+    check_lengths,
+    facing_beam,
+    fold_of,
+)
 from necfold.importers.table.headings import (
     DIRECTOR,
     DRIVER,
@@ -24,7 +37,7 @@ from necfold.importers.table.headings import (
     UNITS,
     columns_of,
 )
-from necfold.importers.table.layout import MOST_ROWS, Row, find_table, is_aside
+from necfold.importers.table.layout import MOST_ROWS, TableRow, find_table, is_aside
 from necfold.notices import Notice, notice
 from necfold.theory.taper import Tube
 from necfold.units import METRES, C, Length, parse_diameter
@@ -35,12 +48,24 @@ _TITLE_UNIT = re.compile(
     rf"\b(?:dimensions|sizes|measurements|units)(?: are|:)?(?: in)? ({UNITS})\b(?!(?<=in) \w)",
     re.I,
 )
-
-
 _DIAMETER_UNIT = re.compile(rf"\bdiameters?(?: are|:)?(?: in)? ({UNITS})\b(?!(?<=in) \w)", re.I)
+_SEVERAL = re.compile(r"\b(d|dir\w*) ?\d+ ?([-\u2013&+/,]|to|and) ?(d|dir\w*)? ?\d+$", re.I)
+_TOTALS, _GAPS, _TO_NEXT = "positions on the boom", "gaps from the row before", "gaps to the next"
+_FROM_DRIVER, _OUTWARDS = "distances from the driver", "gaps outwards from the driver"
+# What each kind of heading can mean, likeliest first.
+_MEANINGS = {
+    "position": (_TOTALS, _FROM_DRIVER),
+    "from_driver": (_TOTALS, _FROM_DRIVER),
+    "gap": (_GAPS, _TO_NEXT, _OUTWARDS),
+    "gap_to_next": (_TO_NEXT,),
+    "distance": (_TOTALS, _GAPS, _TO_NEXT, _FROM_DRIVER, _OUTWARDS),
+    "spacing": (_GAPS, _TO_NEXT, _OUTWARDS, _TOTALS, _FROM_DRIVER),
+}
+# Gaps that Yagis have, in wavelengths. Only the driver's neighbours come closer.
+_USUAL_GAPS, _CLOSEST = (0.06, 0.5), 0.01
 
 
-class Table:
+class ElementTable:
     """The rows of elements in a text. `unit` is that of numbers which have none."""
 
     def __init__(self, text: str, unit: str | None, wavelength: float) -> None:
@@ -92,7 +117,7 @@ class Table:
         return "" if _BLANK.fullmatch(text) else text
 
     def word(self, row: int, kind: str) -> str:
-        """A cell that is not a size."""
+        """A cell's text, whose column then counts as used."""
         self._read.add(kind)
         return self.text(row, kind)
 
@@ -103,6 +128,7 @@ class Table:
         return self.metres(row, kind) if self.text(row, kind) else None
 
     def size(self, row: int, kind: str) -> Length:
+        """A cell's size. A bare number takes the heading's unit, the caller's, or the title's."""
         if kind not in self.columns:
             raise NecfoldError(f"it has no column for the {kind.replace('_', ' ')}; add one")
         text, column = self.word(row, kind), self.columns[kind]
@@ -137,7 +163,7 @@ class Table:
             self.note("thousands", wording, text=shown(text), plain=plain)
         return plain.replace(",", ".")
 
-    def _is_element(self, row: Row) -> bool:
+    def _is_element(self, row: TableRow) -> bool:
         cells, count = row.cells, len(self.headings)
         if is_aside(row):
             first = next(filter(None, cells))
@@ -153,30 +179,26 @@ class Table:
         return True
 
 
-_SEVERAL = re.compile(r"\b(d|dir\w*) ?\d+ ?([-\u2013&+/,]|to|and) ?(d|dir\w*)? ?\d+$", re.I)
-
-
 def yagi_in_table(
     text: str, frequency: float, unit: str | None, diameter: Size | None, keep: bool
-) -> Found:
+) -> FoundYagi:
     """The Yagi in a table with a row, or a column, for each element."""
     with located("unit"):
         unit = choose(unit, (*METRES, "wl")) if unit else None
-    table = Table(text, unit, C / frequency)
+    table = ElementTable(text, unit, C / frequency)
     rows = range(len(table.rows))
     kinds = [_length_kind(table, row) for row in rows]
     lengths = [table.metres(r, kinds[r]) * (2 if kinds[r] == "half_length" else 1) for r in rows]
     radii = [_radius(table, row, diameter) for row in rows]
-    for row, length, radius in zip(table.rows, lengths, radii, strict=True):
-        if several := _SEVERAL.search(table.text(table.rows.index(row), "name")):
-            raise NecfoldError(f"{row.place}: {shown(several[0])} is several; give each its row")
-        if min(length, radius) <= 0:
-            raise NecfoldError(f"{row.place}: each element needs a positive size")
+    for row in rows:
+        place = table.rows[row].place
+        if several := _SEVERAL.search(table.text(row, "name")):
+            raise NecfoldError(f"{place}: {shown(several[0])} is several; give each its row")
+        if min(lengths[row], radii[row]) <= 0:
+            raise NecfoldError(f"{place}: each element needs a positive size")
     check_lengths(lengths, frequency)
-    wording = "Lengths were taken as {how}, for elements clear of a metal boom."
-    table.note(
-        "lengths", wording, how="tip to tip" if "half_length" not in kinds else "centre to tip"
-    )
+    how = "centre to tip" if "half_length" in kinds else "tip to tip"
+    table.note("lengths", f"Lengths were taken as {how}, for elements clear of a metal boom.")
     named = [row for row in rows if DRIVER.search(table.text(row, "name"))]
     mixed = any(REFLECTOR.match(table.text(row, "name")) for row in named)
     if len(named) > 1 or mixed or (not named and len(rows) == 2):
@@ -187,7 +209,7 @@ def yagi_in_table(
         order = order if lengths[order[0]] >= lengths[order[-1]] else order[::-1]
         return named[0] if named else order[min(1, len(order) - 1)]
 
-    places = places_in(table, driver_at)
+    places = _places(table, driver_at)
     fed = driver_at(places)
     if not named:
         wording = "The element at {place}, second from the longer end, was taken for the driver."
@@ -196,27 +218,27 @@ def yagi_in_table(
         Rod(table.text(row, "name"), places[row] - places[fed], lengths[row], radii[row])
         for row in rows
     ]
-    rods = [with_stock(table, row, rod) for row, rod in enumerate(rods)]
+    rods = [_with_stock(table, row, rod) for row, rod in enumerate(rods)]
     driver = rods.pop(fed)
     check_apart([driver, *rods])
     _, rods = facing_beam(rods, beam_of_rods(driver, rods, frequency), frequency)
     _check_names(table, rods)
     scale = Scale(table.size(fed, kinds[fed]).unit, table.wavelength)
     with located(table.rows[fed].place):
-        driven, hairpin = driver_in(table, fed, driver, scale, keep)
-    found = Found(frequency, scale, driven or driver, rods, table.notes, table.warnings)
-    found = found._replace(hairpin=hairpin, boom=_boom(table, scale))
+        kept = _kept_driver(table, fed, driver, scale, keep)
+        hairpin = _hairpin(table, fed) if kept and not isinstance(kept, FoldedDipole) else None
+    boom = _boom(table, scale)
     table.note_unread_columns()
-    return found
+    return FoundYagi(scale, kept or driver, rods, table.notes, table.warnings, hairpin, boom)
 
 
-def _length_kind(table: Table, row: int) -> str:
+def _length_kind(table: ElementTable, row: int) -> str:
     """The row's best column of lengths: free-space ones, then whole ones, then halves."""
     kinds = [kind for kind in LENGTHS if kind in table.columns]
     return next((kind for kind in kinds if table.text(row, kind)), kinds[-1])
 
 
-def _boom(table: Table, scale: Scale) -> Boom | None:
+def _boom(table: ElementTable, scale: Scale) -> Boom | None:
     """The boom, where one correction is given beside free-space lengths."""
     rows = [row for row in range(len(table.rows)) if table.text(row, "free_length")]
     if len({table.text(row, "correction") for row in rows}) != 1:
@@ -225,7 +247,7 @@ def _boom(table: Table, scale: Scale) -> Boom | None:
     return Boom(correction=scale.length(correction)) if correction else None
 
 
-def _radius(table: Table, row: int, diameter: Size | None) -> float:
+def _radius(table: ElementTable, row: int, diameter: Size | None) -> float:
     """From the row's cell, or else from `diameter`."""
     kind = "diameter" if "diameter" in table.columns else "radius"
     if table.text(row, kind) or (kind in table.columns and not diameter):
@@ -238,7 +260,7 @@ def _radius(table: Table, row: int, diameter: Size | None) -> float:
         return read_diameter(diameter).metres(table.wavelength) / 2
 
 
-def _check_names(table: Table, rods: list[Rod]) -> None:
+def _check_names(table: ElementTable, rods: list[Rod]) -> None:
     """Warn if the beam does not point the way that the rows' names say."""
     for rod in rods:
         if (REFLECTOR if rod.x > 0 else DIRECTOR).match(rod.name):
@@ -250,22 +272,9 @@ def _check_names(table: Table, rods: list[Rod]) -> None:
             return
 
 
-_TOTALS, _GAPS, _TO_NEXT = "positions on the boom", "gaps from the row before", "gaps to the next"
-_FROM_DRIVER, _OUTWARDS = "distances from the driver", "gaps outwards from the driver"
-# What each kind of heading can mean, likeliest first.
-_MEANINGS = {
-    "position": (_TOTALS, _FROM_DRIVER),
-    "from_driver": (_TOTALS, _FROM_DRIVER),
-    "gap": (_GAPS, _TO_NEXT, _OUTWARDS),
-    "gap_to_next": (_TO_NEXT,),
-    "distance": (_TOTALS, _GAPS, _TO_NEXT, _FROM_DRIVER, _OUTWARDS),
-    "spacing": (_GAPS, _TO_NEXT, _OUTWARDS, _TOTALS, _FROM_DRIVER),
-}
-# Gaps that Yagis have, in wavelengths. Only the driver's neighbours come closer.
-_USUAL_GAPS, _CLOSEST = (0.06, 0.5), 0.01
+class _PlaceReading(NamedTuple):
+    """The places on the boom, in metres, that a kind of column gives under one meaning."""
 
-
-class _Reading(NamedTuple):
     kind: str
     meaning: str
     places: list[float]
@@ -274,18 +283,18 @@ class _Reading(NamedTuple):
     def gaps(self) -> list[float]:
         return [b - a for a, b in pairwise(sorted(self.places))]
 
-    def agrees(self, other: "_Reading") -> bool:
+    def agrees(self, other: "_PlaceReading") -> bool:
         pairs = zip(self.gaps, other.gaps, strict=True)
         return all(math.isclose(*pair, rel_tol=0.02) for pair in pairs)
 
 
-def places_in(table: Table, driver_at: Callable[[Sequence[float]], int]) -> list[float]:
+def _places(table: ElementTable, driver_at: Callable[[Sequence[float]], int]) -> list[float]:
     """Each row's place on the boom in metres. `driver_at(places)` is the driver's row."""
     readings = [each for kind in PLACES if kind in table.columns for each in _readings(table, kind)]
     if not readings:
-        _refuse(table)
+        _refuse_places(table)
 
-    def usual(reading: _Reading) -> bool:
+    def usual(reading: _PlaceReading) -> bool:
         fed = sorted(reading.places).index(reading.places[driver_at(reading.places)])
         low, high = _USUAL_GAPS
         return all(
@@ -293,30 +302,32 @@ def places_in(table: Table, driver_at: Callable[[Sequence[float]], int]) -> list
             for n, gap in enumerate(reading.gaps)
         )
 
-    def merit(reading: _Reading) -> tuple[bool, ...]:
+    def plausibility(reading: _PlaceReading) -> tuple[bool, ...]:
         confirmed = any(each.kind != reading.kind and each.agrees(reading) for each in readings)
         in_order = sorted(reading.places) in (reading.places, reading.places[::-1])
         return confirmed, usual(reading), in_order
 
-    best = max(readings, key=merit)
+    best = max(readings, key=plausibility)
     others = [each for each in readings if not each.agrees(best)]
-    rivals = [each for each in others if merit(each) == merit(best)]
-    if len({each.kind for each in readings}) > 1 and not merit(best)[0]:
+    rivals = [each for each in others if plausibility(each) == plausibility(best)]
+    if len({each.kind for each in readings}) > 1 and not plausibility(best)[0]:
         rivals += [each for each in others if each.kind != best.kind]
 
-    def told(reading: _Reading) -> str:
+    def described(reading: _PlaceReading) -> str:
         gaps = ", ".join(f"{gap * 1e3:.5g}" for gap in reading.gaps[:6])
-        more = ", ..." * (len(reading.gaps) > 6)
-        heading = shown(table.columns[reading.kind].heading)
-        return f"{heading} as {reading.meaning}" + f" (gaps of {gaps}{more} mm)" * bool(gaps)
+        more = ", ..." if len(reading.gaps) > 6 else ""
+        text = f"{shown(table.columns[reading.kind].heading)} as {reading.meaning}"
+        return f"{text} (gaps of {gaps}{more} mm)" if gaps else text
 
-    table.note("places", "It read {reading}.", reading=told(best))
+    table.note("places", "It read {reading}.", reading=described(best))
     if rivals:
         wording = (
             "It could also read {reading}. If that is meant, keep one such column, headed {name}."
         )
         name = "position" if rivals[0].meaning in (_TOTALS, _FROM_DRIVER) else "gap"
-        table.warnings.append(notice("other places", wording, reading=told(rivals[0]), name=name))
+        table.warnings.append(
+            notice("other places", wording, reading=described(rivals[0]), name=name)
+        )
     elif not usual(best):
         wording = (
             "Gaps of {low:.2g} to {high:.2g} wl are unusual for a Yagi. Head the column position"
@@ -327,7 +338,8 @@ def places_in(table: Table, driver_at: Callable[[Sequence[float]], int]) -> list
     return best.places
 
 
-def _readings(table: Table, kind: str) -> Iterator[_Reading]:
+def _readings(table: ElementTable, kind: str) -> Iterator[_PlaceReading]:
+    """Each meaning of a column that gives every element a place of its own."""
     cells = [table.optional(row, kind) for row in range(len(table.rows))]
     sizes = [cell or 0.0 for cell in cells]
     if sizes.count(0) > 1:
@@ -347,11 +359,11 @@ def _readings(table: Table, kind: str) -> Iterator[_Reading]:
             places[_OUTWARDS] = [-sizes[0], *accumulate(sizes[1:])]
     for meaning in _MEANINGS[kind]:
         if len(set(places.get(meaning, ()))) == len(sizes):
-            yield _Reading(kind, meaning, places[meaning])
+            yield _PlaceReading(kind, meaning, places[meaning])
 
 
-def _refuse(table: Table) -> None:
-    """Say why no reading of the places will do."""
+def _refuse_places(table: ElementTable) -> None:
+    """Raise an error that says why the column of places has no valid reading."""
     kind = next(kind for kind in PLACES if kind in table.columns)
     sizes = [table.optional(0, kind) or 0.0]
     for row in range(1, len(table.rows)):
@@ -364,12 +376,7 @@ def _refuse(table: Table) -> None:
     )
 
 
-class Tabled(NamedTuple):
-    driven: Driven | None  # None if it is to be replaced
-    hairpin: Hairpin | None = None
-
-
-def with_stock(table: Table, row: int, rod: Rod) -> Rod:
+def _with_stock(table: ElementTable, row: int, rod: Rod) -> Rod:
     """`rod` with the sections and the insulation of its row."""
     every = (f"section_{n}" for n in count(1))
     names = takewhile(lambda name: table.text(row, f"{name}_length"), every)
@@ -383,50 +390,49 @@ def with_stock(table: Table, row: int, rod: Rod) -> Rod:
     return rod._replace(sections=tuple(sections), jacket=jacket)
 
 
-def driver_in(table: Table, row: int, rod: Rod, scale: Scale, keep: bool) -> Tabled:
-    """The driver of a row. Unless asked to `keep` it, only a fold is kept."""
+def _kept_driver(
+    table: ElementTable, row: int, rod: Rod, scale: Scale, keep: bool
+) -> Driven | None:
+    """The driver of a row, or None if a fold is to replace it. A fold is always kept."""
     kinds = {each.kind: each for each in DRIVEN}
     wide = table.text(row, "separation") or table.text(row, "outside_width")
     folded = wide or (keep and re.search("fold|falt", table.text(row, "name"), re.I))
     named = table.word(row, "kind") or ("folded" if folded else "dipole")
     kind = kinds[choose(named, kinds)]
     if kind is FoldedDipole:
-        return Tabled(_fold(table, row, rod, scale))
+        return _fold(table, row, rod, scale)
     if not keep:
-        return Tabled(None)
+        return None
     keys = {"length": scale.length(rod.length), **stock_keys(rod, scale)}
     for name in {"separation", "rod_length", "rod_diameter"} & keys_of(kind).keys():
         if name != "rod_diameter" or table.text(row, name):
             keys[name] = table.size(row, name)
     if "capacitor" in keys_of(kind) and (farads := table.word(row, "capacitor")):
         keys["capacitor"] = farads if farads[-1].isalpha() else f"{farads} pF"
-    hairpin = None
-    if table.text(row, "hairpin_length"):
-        own = table.text(row, "hairpin_diameter") and table.size(row, "hairpin_diameter")
-        sizes = (table.size(row, f"hairpin_{name}") for name in ("length", "separation"))
-        hairpin = Hairpin(next(sizes), next(sizes), own or None)
-    return Tabled(kind(**keys), hairpin)
+    return kind(**keys)
 
 
-def _fold(table: Table, row: int, rod: Rod, scale: Scale) -> FoldedDipole:
-    """By its axes, or by its outside sizes."""
+def _hairpin(table: ElementTable, row: int) -> Hairpin | None:
+    if not table.text(row, "hairpin_length"):
+        return None
+    own = table.size(row, "hairpin_diameter") if table.text(row, "hairpin_diameter") else None
+    return Hairpin(table.size(row, "hairpin_length"), table.size(row, "hairpin_separation"), own)
+
+
+def _fold(table: ElementTable, row: int, rod: Rod, scale: Scale) -> FoldedDipole:
+    """A fold, from the sizes between its wires' axes or else from its outside sizes."""
     keys = {name: table.word(row, name) for name in ("ends", "wires", "plane", "permittivity")}
     other = (table.optional(row, "other_diameter") or 2 * rod.radius) / 2
     length, separation = rod.length, table.optional(row, "separation")
-    wording = "The fold's sizes were taken as {how}"
-    wording += ", with square ends" * (not keys["ends"]) + ", upright" * (not keys["plane"])
-    table.note("fold", wording + ".", how="between its axes" if separation else "outside sizes")
+    how = "between its axes" if separation else "outside sizes"
+    ends = "" if keys["ends"] else ", with square ends"
+    plane = "" if keys["plane"] else ", upright"
+    table.note("fold", f"The fold's sizes were taken as {how}{ends}{plane}.")
     if not separation:
         if not (width := table.optional(row, "outside_width")):
             raise NecfoldError("a fold needs its separation; add a column for it")
         three = keys["wires"].startswith("3")
         separation = width / 2 - other if three else width - rod.radius - other
         length -= 2 * min(rod.radius, other)
-    return FoldedDipole(
-        scale.length(length),
-        scale.length(separation),
-        scale.diameter(rod.radius),
-        scale.diameter(other) if other != rod.radius else None,
-        **{name: word for name, word in keys.items() if word},
-        **insulation_keys(rod.jacket, scale),
-    )
+    given = {name: word for name, word in keys.items() if word}
+    return fold_of(rod._replace(length=length), separation, other, scale, **given)
