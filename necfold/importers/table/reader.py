@@ -1,27 +1,108 @@
-"""Finding a table in text: CSV, Markdown or columns of spaces, upright or sideways.
-
-The lines are split into cells in each way that they might be meant, and each result is tried both
-upright and transposed. The first that has the needed headings, with numbers below them, is taken.
-"""
+"""x"""
 
 import csv
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import islice, pairwise, takewhile, zip_longest
 from typing import NamedTuple
 
 from necfold.antenna.elements import MAX_DIRECTORS
-from necfold.errors import NecfoldError
-from necfold.importers.table.headings import (
-    DIRECTOR,
-    DRIVER,
-    LENGTHS,
-    REFLECTOR,
-    UNIT,
-    UNITS,
-    is_heading,
-    kind_of,
+from necfold.errors import NecfoldError, located, shown
+from necfold.notices import Notice, notice
+from necfold.units import Length, parse_diameter
+
+_PLACE = r"spac|\bgap|\bpos|dist|location|offset|abstand|separation"
+_FROM = r"\b(from|to|of|after|vom|zum|ab)\b.*\b"
+# A cut list's headings that are spelled as a study's keys.
+_KEYS = re.compile(
+    r"(section \d+|rod|hairpin) (length|diameter|separation)|insulation (thickness|permittivity)"
+    r"|(kind|ends|wires|plane|permittivity)$|capacitor(?=\W*(pf\W*)?$)"
 )
+# Otherwise the first pattern that a heading matches names its column; "" is a column to pass over.
+_KINDS = (
+    (r"(wire|boom|stock|balun|cumulative) len|^tip len|boom dia|bend radius|feed gap", ""),
+    (r"free.space len", "free_length"),
+    (r"correction", "correction"),
+    (r"other dia", "other_diameter"),
+    (r"outside width", "outside_width"),
+    (r"half|1.2 ?(len|el)", "half_length"),
+    (r"\bdia|ø|⌀|durchm|\bo\.?d\b", "diameter"),
+    (r"radius", "radius"),
+    (r"\blen|\bl(ä|ae)nge|tip.to.tip", "length"),
+    (_FROM + r"(prev|preced|last|prior|above|vorig)", "gap"),
+    (_FROM + r"(next|following|below)", "gap_to_next"),
+    (_FROM + r"(driv|dipol|de\b|radiat|feed|strahler)", "from_driver"),
+    (_FROM + r"(ref|r\b|rear|back|start|origin|end|front|first|zero)|\bcum|running", "position"),
+    (rf"(total|abs).*({_PLACE})|({_PLACE}).*(total|abs|boom)|\bpos|location|^x\b", "position"),
+    (r"\bgap|between", "gap"),
+    (r"separation", "separation"),
+    (r"spac|abstand", "spacing"),
+    (r"dist|offset", "distance"),
+    (r"element|name|type|role|part", "name"),
+)
+LENGTHS = ("free_length", "length", "half_length")
+PLACES = ("position", "from_driver", "gap", "gap_to_next", "distance", "spacing")
+UNITS = r"mm|cm|m|in|inch|inches|ft|feet|wl|λ|wavelengths?|awg|\""
+UNIT = re.compile(rf"(?:^|[\s(\[/,])({UNITS})[\s.)\]]*$", re.IGNORECASE)
+_BRACKETED_UNIT = re.compile(rf"[(\[]({UNITS})[)\]]")
+DRIVER = re.compile(r"driv|dipol|radiat|fold|\bfed\b|feed|strahler|^(de|dr|dri|drv)\b", re.I)
+REFLECTOR = re.compile(r"^(r|re|ref|refl|rfl|r[eé]fle[ck]\w*)\b", re.IGNORECASE)
+DIRECTOR = re.compile(r"^(d ?\d+|dir(ector|ektor)?)(?![a-z])", re.IGNORECASE)
+
+
+class TableColumn(NamedTuple):
+    """A column's index, its heading, and the unit that the heading names."""
+
+    place: int
+    heading: str
+    unit: str | None
+
+
+@lru_cache(maxsize=4096)
+def kind_of(heading: str) -> str | None:
+    """What a column with this heading holds, or None if that is not known."""
+    plain = _plain(heading)
+    if key := _KEYS.match(plain):
+        return key[0].replace(" ", "_")
+    return next((kind for pattern, kind in _KINDS if re.search(pattern, plain)), None)
+
+
+def is_heading(cells: Sequence[str]) -> bool:
+    """Whether these cells head at least a column of lengths and one of places."""
+    kinds = {kind_of(cell) for cell in cells}
+    return bool(kinds & set(LENGTHS) and kinds & {*PLACES, "separation"})
+
+
+def columns_of(cells: Sequence[str]) -> dict[str, TableColumn]:
+    """The columns by what they hold. Of one size in two units, the first is taken."""
+    columns: dict[str, TableColumn] = {}
+    for place, cell in enumerate(cells):
+        if kind := kind_of(cell):
+            unit = UNIT.search(_plain(cell)) or _BRACKETED_UNIT.search(_plain(cell))
+            column = TableColumn(place, cell, unit[1] if unit else None)
+            first = columns.setdefault(kind, column)
+            alike = UNIT.sub("", _plain(first.heading)) == UNIT.sub("", _plain(cell))
+            if kind != "name" and first != column and not (alike and first.unit != column.unit):
+                raise NecfoldError(
+                    f"{shown(first.heading)} and {shown(cell)} both give the"
+                    f" {kind.replace('_', ' ')}; remove one"
+                )
+    if not columns.keys() & set(PLACES) and "separation" in columns:
+        columns["spacing"] = columns.pop("separation")
+    if "name" not in columns and "kind" in columns:
+        columns["name"] = columns.pop("kind")
+    if "name" not in columns and kind_of(cells[0]) is None:
+        columns["name"] = TableColumn(0, cells[0], None)
+    return columns
+
+
+def _plain(heading: str) -> str:
+    """A heading in lower case, with single spaces, and "mm" for "millimetres"."""
+    plain = " ".join(unicodedata.normalize("NFKC", heading[:200]).lower().replace("_", " ").split())
+    return re.sub(r"\b(?:(m)illi|(c)enti)?(m)et(?:re|er)s?\b", r"\1\2\3", plain)
+
 
 MOST_ROWS = MAX_DIRECTORS + 2
 _MOST_LINES, _MOST_CHARACTERS = 1000, 100_000
@@ -280,3 +361,126 @@ def _continues(cell: str, word: str) -> bool:
     if _PREPOSITION.search(cell) or _QUALIFIER.search(cell):
         return True
     return kind_of(word) is None and not _QUALIFIER.match(word)
+
+
+_GROUPED = r"[1-9]\d{0,2}%s\d{3}(?!\d)"
+_BLANK = re.compile(r"[-–—]*|n/?a|nan", re.IGNORECASE)
+_TITLE_UNIT = re.compile(
+    rf"\b(?:dimensions|sizes|measurements|units)(?: are|:)?(?: in)? ({UNITS})\b(?!(?<=in) \w)",
+    re.I,
+)
+_DIAMETER_UNIT = re.compile(rf"\bdiameters?(?: are|:)?(?: in)? ({UNITS})\b(?!(?<=in) \w)", re.I)
+
+
+class ElementTable:
+    """The rows of elements in a text. `unit` is that of numbers which have none."""
+
+    def __init__(self, text: str, unit: str | None, wavelength: float) -> None:
+        layout = find_table(text)
+        self.unit, self.wavelength, self.headings = unit, wavelength, layout.headings.cells
+        self.notes: list[Notice] = []
+        self.warnings: list[Notice] = []
+        with located(layout.headings.place):
+            self.columns = columns_of(self.headings)
+        self.rows = [row for row in layout.rows if self._is_element(row)]
+        if not 0 < len(self.rows) <= MOST_ROWS:
+            raise NecfoldError(f"it has {len(self.rows)} rows of elements; give 1 to {MOST_ROWS}")
+        titled = _TITLE_UNIT.search(layout.title[:2000])
+        self._title_unit = titled[1] if titled else None
+        own, column = _DIAMETER_UNIT.search(layout.title[:2000]), self.columns.get("diameter")
+        if own and column and not column.unit:
+            self.columns["diameter"] = column._replace(unit=own[1])
+            self.note("diameter unit", "Diameters were read as {unit}, as it says.", unit=own[1])
+        self._read = {"name"}
+        kinds = [kind for kind in self.columns if kind != "name"]
+        cells = [self.text(row, kind) for row in range(len(self.rows)) for kind in kinds]
+        # A mark is the decimal one if some number has it where it cannot group thousands.
+        self._decimal_marks = {
+            mark
+            for mark in ".,"
+            for cell in cells
+            if re.search(rf"\d[{mark}]\d", cell)
+            and not re.match("-?" + _GROUPED % f"[{mark}]", cell)
+        }
+
+    def note(self, kind: str, wording: str, /, **figures: float | str) -> None:
+        """Add a note, unless one of its kind is there."""
+        if all(each.kind != kind for each in self.notes):
+            self.notes.append(notice(kind, wording, **figures))
+
+    def note_unread_columns(self) -> None:
+        used = {self.columns[kind].place for kind in self._read if kind in self.columns}
+        unread = [
+            shown(heading)
+            for place, heading in enumerate(self.headings)
+            if place not in used and any(row.cells[place] for row in self.rows)
+        ]
+        if unread:
+            self.note("unread columns", "Not used: {names}.", names=", ".join(unread[:12]))
+
+    def text(self, row: int, kind: str) -> str:
+        """A cell's text: nothing if it is blank, or if there is no such column."""
+        text = self.rows[row].cells[self.columns[kind].place] if kind in self.columns else ""
+        return "" if _BLANK.fullmatch(text) else text
+
+    def word(self, row: int, kind: str) -> str:
+        """A cell's text, whose column then counts as used."""
+        self._read.add(kind)
+        return self.text(row, kind)
+
+    def metres(self, row: int, kind: str) -> float:
+        return self.size(row, kind).metres(self.wavelength)
+
+    def optional(self, row: int, kind: str) -> float | None:
+        return self.metres(row, kind) if self.text(row, kind) else None
+
+    def size(self, row: int, kind: str) -> Length:
+        """A cell's size. A bare number takes the heading's unit, the caller's, or the title's."""
+        if kind not in self.columns:
+            raise NecfoldError(f"it has no column for the {kind.replace('_', ' ')}; add one")
+        text, column = self.word(row, kind), self.columns[kind]
+        with located(f"{self.rows[row].place}, {shown(column.heading)}"):
+            if not text:
+                raise NecfoldError("the cell is empty; fill it in, or remove the row")
+            text = self._ungrouped(re.sub(r"(?<=\d)[ '′](?=\d{3}(?![\d/]))", "", text))
+            if re.search(r"[\d¼-¾⅐-⅞.]$", text) and not text.lower().startswith(("#", "awg")):
+                text = f"{text} {column.unit or self.unit or self._unit_of_bare(text)}"
+            return parse_diameter(text)
+
+    def _unit_of_bare(self, text: str) -> str:
+        if re.fullmatch(r"[-+]?0*[.,]?0+", text):
+            return "m"
+        if not self._title_unit:
+            raise NecfoldError(
+                f"{shown(text)} has no unit; put one in the heading, as in length (mm), or give"
+                " --unit"
+            )
+        wording = "Bare numbers were read as {unit}, which the title names."
+        self.note("unit", wording, unit=self._title_unit)
+        return self._title_unit
+
+    def _ungrouped(self, text: str) -> str:
+        """`text` with a decimal point, and no mark between thousands."""
+        if len(self._decimal_marks) != 1:
+            return text
+        grouping = "." if "," in self._decimal_marks else ","
+        plain = re.sub(_GROUPED % f"[{grouping}]", lambda m: m[0].replace(grouping, ""), text)
+        if plain != text:
+            wording = "{text} was read as {plain}, since other cells have the other decimal mark."
+            self.note("thousands", wording, text=shown(text), plain=plain)
+        return plain.replace(",", ".")
+
+    def _is_element(self, row: TableRow) -> bool:
+        cells, count = row.cells, len(self.headings)
+        if is_aside(row):
+            first = next(filter(None, cells))
+            wording = "The text at {place}, {text}, was not taken for an element."
+            self.note(f"aside at {row.place}", wording, place=row.place, text=shown(first))
+            return False
+        if any(cells[count:]):
+            raise NecfoldError(
+                f"{row.place}: it has more cells than the headings; give each column a heading,"
+                " and put any number with a decimal comma in quotes"
+            )
+        cells += [""] * (count - len(cells))
+        return True
