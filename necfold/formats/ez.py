@@ -11,7 +11,7 @@ import math
 import struct
 from collections.abc import Iterator
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -42,19 +42,6 @@ _STUBS = {-1: "short", -2: "open"}  # what these wire numbers mean at a line's e
 Values = tuple[Any, ...]  # the fields of one item, as `struct` unpacks them
 
 
-class EzWire(NamedTuple):
-    """A straight wire, with its metal (in ohm metres) and its insulation."""
-
-    ends: tuple[float, ...]
-    radius: float
-    segments: int
-    resistivity: float
-    permeability: float
-    permittivity: float  # of the jacket
-    thickness: float
-    loss_tangent: float
-
-
 def is_ez(data: bytes) -> bool:
     return data[63:65] == MARK and data[54:55] in (b"F", b"P", b"R") and b"\0" in data[:54]
 
@@ -82,7 +69,7 @@ class EzFile:
         for name, count in self.counts.items():
             if not 0 <= count <= records:
                 raise NecfoldError(f"it is damaged: {count} {name} in {records} records; {_AGAIN}")
-        # Nothing that counts follows the items in the oldest files.
+        # The oldest files may end right after their items.
         if len(data) < (size := RECORD * (records + (3 if self.version >= 45 else 1))):
             raise NecfoldError(
                 f"the file is cut short: its {records} records need {size:,} bytes, and it has"
@@ -113,8 +100,8 @@ class EzFile:
     def _beside(self, name: str, kind: int, *layouts: str) -> list[Values]:
         """A block's row for each wire or line, or nothing if there is no such block."""
         rows = self._table(kind, *layouts)
-        idle = all(not each[1 if kind == INSULATION else 0] for each in rows)
-        if len(rows) < self.counts[name] and not idle:
+        unused = all(not each[1 if kind == INSULATION else 0] for each in rows)
+        if len(rows) < self.counts[name] and not unused:
             raise NecfoldError(f"it is damaged: block {kind} lacks some of the {name}; {_AGAIN}")
         return rows if len(rows) >= self.counts[name] else []
 
@@ -122,15 +109,12 @@ class EzFile:
         """Each soil's conductivity and permittivity, its inner boundary, and its height."""
         return self._items("media", "4f", 0)
 
-    def wires(self) -> list[EzWire]:
+    def wires(self) -> list[tuple[Values, Values, Values]]:
+        """Each one's shape, metal and insulation (its permittivity, thickness and loss tangent)."""
         count = self.counts["wires"]
         metals = self._beside("wires", METALS, "2f") or [_unpack("2f", self.data, 98)] * count
         jackets = self._beside("wires", INSULATION, "3f") or [(1, 0, 0)] * count
-        rows = zip(self._items("wires", "7f2xh", 16), metals, jackets, strict=False)
-        return [
-            EzWire(tuple(ends), diameter / 2, segments, *metal, *jacket)
-            for (*ends, diameter, segments), metal, jacket in rows
-        ]
+        return list(zip(self._items("wires", "7f2xh", 16), metals, jackets, strict=False))
 
     def sources(self) -> list[Values]:
         """Each one's wire, percentage, RMS amplitude, phase in degrees, and kind."""
@@ -180,6 +164,7 @@ class EzFile:
         ]
 
     def y_networks(self) -> int:
+        """How many networks are given by Y parameters."""
         return int(_unpack("I", self.blocks.get(Y_NETWORKS, bytes(4)), 0)[0])
 
     def virtual_wire(self) -> int | None:
@@ -283,7 +268,7 @@ class _EzBuilder:
     """Fills a `WireModel` from a file, one kind of item at a time."""
 
     def __init__(self, file: EzFile, parsed: Parsed) -> None:
-        self.file, self.parsed, self.wires = file, parsed, file.wires()
+        self.file, self.parsed = file, parsed
         reference = file.reference if 0 < file.reference < 1e6 else None
         self.model = WireModel([], comment_lines(file.title), reference)
         self._add_wires()
@@ -301,32 +286,35 @@ class _EzBuilder:
 
     def _add_wires(self) -> None:
         """The wires, with their loss. An insulated one is solved thicker, with an inductance."""
-        cards, metals, first = [], [], 0
-        jackets: list[complex] = []
-        for tag, wire in enumerate(self.wires, 1):
-            if wire.segments < 1 or wire.radius <= 0 or wire.ends[:3] == wire.ends[3:]:
+        cards, metals = [], []
+        jackets: list[complex] = []  # each segment's inductance per metre
+        for tag, (shape, metal, insulation) in enumerate(self.file.wires(), 1):
+            *ends, diameter, count = shape
+            resistivity, permeability = metal
+            permittivity, thickness, loss_tangent = insulation
+            if count < 1 or diameter <= 0 or ends[:3] == ends[3:]:
                 raise NecfoldError(f"wire {tag} needs a length, a diameter and segments; give them")
-            if wire.resistivity < 0 or (wire.thickness and wire.permittivity < 1):
+            if resistivity < 0 or (thickness and permittivity < 1):
                 raise NecfoldError(f"wire {tag} has an impossible loss or insulation; mend it")
-            radius, jacket = wire.radius, 0j
-            if wire.thickness > 0:
-                factor = jacket_factor(wire.radius, wire.thickness, wire.permittivity)
-                radius = float(bare_radius(wire.radius, factor))
+            radius = solved_radius = diameter / 2
+            jacket = 0j
+            if thickness > 0:
+                factor = jacket_factor(radius, thickness, permittivity)
+                solved_radius = float(bare_radius(radius, factor))
                 # To first order in the loss tangent, 1/ε gains j tan δ / ε.
-                log_ratio = math.log1p(wire.thickness / wire.radius)
-                loss = wire.loss_tangent / wire.permittivity * log_ratio
+                loss = loss_tangent / permittivity * math.log1p(thickness / radius)
                 jacket = complex(jacket_inductance(factor) - 1j * jacket_inductance(loss))
-                segments = tuple(range(first, first + wire.segments))
+                indices = tuple(range(len(jackets), len(jackets) + count))
                 self.parsed.jackets.append(
-                    JacketedSegments(segments, wire.radius, wire.thickness, wire.permittivity)
+                    JacketedSegments(indices, radius, thickness, permittivity)
                 )
-            cards.append(card("GW", tag, wire.segments, *wire.ends, radius))
-            if (first := first + wire.segments) > MAX_SEGMENTS:
+            if len(jackets) + count > MAX_SEGMENTS:
                 raise NecfoldError(f"it has over {MAX_SEGMENTS:,} segments, the limit; use fewer")
-            jackets += [jacket] * wire.segments
+            cards.append(card("GW", tag, count, *ends, solved_radius))
+            jackets += [jacket] * count
             # A wire's internal impedance depends on its radius and conductivity through a²σ.
-            siemens = (wire.radius / radius) ** 2 / wire.resistivity if wire.resistivity else 0
-            metals.append((wire.segments, radius, siemens, max(wire.permeability, 0) or 1))
+            siemens = (radius / solved_radius) ** 2 / resistivity if resistivity else 0
+            metals.append((count, solved_radius, siemens, max(permeability, 0) or 1))
         self.structure = expand([*cards, card("GE")])
         self.model.parts += [conductor_loss(metals), partial(_jacket_cards, jackets)]
         if len(cards) > 1 and self.file.virtual_wire() == len(cards):
@@ -392,7 +380,7 @@ class _EzBuilder:
 
     def _split(self, wire: int, percent: float, drive: complex) -> dict[NecPort, complex]:
         """The two segments that meet nearest to a point, driven the same way round."""
-        port, count = self._port(wire, percent), self.wires[wire - 1].segments
+        port, count = self._port(wire, percent), len(self.structure.tagged(wire))
         index = self._index(port)
         nearer = int(percent * count / 100 > port.segment - 0.5 + 1e-4)
         for end in (nearer, 1 - nearer):
@@ -462,9 +450,9 @@ class _EzBuilder:
 
     def _port(self, wire: int, percent: float) -> NecPort:
         """The segment that holds a point. On a boundary it is the lower, as in EZNEC's exports."""
-        if not 1 <= wire <= len(self.wires) or not -1e-3 <= percent <= 100.001:
+        if not 1 <= wire <= self.file.counts["wires"] or not -1e-3 <= percent <= 100.001:
             raise NecfoldError(f"there is no point at {percent:g}% of wire {wire}; move it")
-        count = self.wires[wire - 1].segments
+        count = len(self.structure.tagged(wire))
         return NecPort(wire, min(max(math.ceil(percent * count / 100 - 1e-4), 1), count))
 
     def _index(self, port: NecPort) -> int:

@@ -181,16 +181,14 @@ class _MaaBuilder:
             loads = []
         sources = [(self._spot(row, one), row) for row in file.sources]
         placed = [(self._spot(row, one), _checked_load(row)) for row in loads]
-        self.tubes: list[MaaTube] = []
-        self.sources: list[tuple[Spot, MaaRow]] = []
-        self.loads: list[tuple[Spot, MaaRow]] = []
-        for copy, shift in enumerate(self._stack(file.stack, height)):
-            first, tags = len(self.tubes), copy * len(file.wires)
-            self.tubes += [
-                MaaTube(t.tag + tags, t.start + shift, t.end + shift, t.radius) for t in one
-            ]
-            self.sources += [(Spot(first + tube, along), row) for (tube, along), row in sources]
-            self.loads += [(Spot(first + tube, along), row) for (tube, along), row in placed]
+        self.tubes = [
+            MaaTube(tag + copy * len(file.wires), start + shift, end + shift, radius)
+            for copy, shift in enumerate(self._stack(file.stack, height))
+            for tag, start, end, radius in one
+        ]
+        firsts = range(0, len(self.tubes), len(one))  # each copy's first tube
+        self.sources = [(Spot(n + at.tube, at.along), row) for n in firsts for at, row in sources]
+        self.loads = [(Spot(n + at.tube, at.along), row) for n in firsts for at, row in placed]
 
     def deck(self, frequencies: Sequence[float]) -> Deck:
         """The deck, meshed for the highest of `frequencies` and the model's own."""

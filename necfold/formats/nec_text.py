@@ -178,7 +178,7 @@ class _CardReader:
         for part in filter(str.strip, _split_outside_brackets(text, ",")):
             if not (match := _ASSIGNMENT.fullmatch(part)):
                 raise NecfoldError(
-                    f"{shown(part.strip())} is not NAME=VALUE; part symbols with commas, and"
+                    f"{shown(part.strip())} is not NAME=VALUE; separate symbols with commas, and"
                     " write decimals with a point"
                 )
             name = match[1].lower()

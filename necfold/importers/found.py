@@ -99,7 +99,7 @@ def solve_cards(cards: Sequence[Card], mhz: float, *requests: Card) -> Answer:
     return next(answer(run, mhz, requests))
 
 
-def beam_of_rods(driver: Rod, rods: Sequence[Rod], frequency: float) -> Beam:
+def _beam_of_rods(driver: Rod, rods: Sequence[Rod], frequency: float) -> Beam:
     """The beam along +x of plain rods in free space."""
     wires = [
         card("GW", tag, 11, rod.x, -rod.length / 2, 0, rod.x, rod.length / 2, 0, rod.radius)
@@ -110,11 +110,16 @@ def beam_of_rods(driver: Rod, rods: Sequence[Rod], frequency: float) -> Beam:
     return Beam(sum(output.impedances.values()), *output.patterns[0]["gain_dbi"].tolist())
 
 
-def facing_beam(rods: Sequence[Rod], beam: Beam, frequency: float) -> tuple[int, list[Rod]]:
-    """Which way along x the beam lies (1 or -1), and the rods with that way as forward.
+def facing_beam(
+    driver: Rod, rods: Sequence[Rod], frequency: float, beam: Beam | None = None
+) -> tuple[int, list[Rod]]:
+    """Which way along x the beam points (1 or -1), and the rods with that way as forward.
 
-    `beam` looks along +x. If both ways are alike, most of the rods are ahead.
+    `beam` looks along +x. Without one that can be trusted, the rods are solved. If the gain is the
+    same both ways, forward is the side that has more rods.
     """
+    if not (beam and beam.pattern_trusted):
+        beam = _beam_of_rods(driver, rods, frequency)
     ahead = sum(rod.x > 0 for rod in rods)
     way = 1 if beam.front_back_db > 0 else -1
     if abs(beam.front_back_db) < 0.01:

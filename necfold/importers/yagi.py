@@ -84,7 +84,7 @@ def import_yagi(
     >>> import necfold as nf
     >>> study = nf.import_yagi("decks/yagi_2m_wire.nec")
     >>> study["driven.kind"], len(study.antenna.directors)
-    ('folded', 1)
+    ('folded', 4)
 
     A table needs its frequency, and here the elements' diameter too.
 

@@ -121,17 +121,15 @@ class DeckDriver(NamedTuple):
     notes: tuple[Notice, ...] = ()
 
 
-def deck_driver(
-    driven: Piece, fed: list[int], wires: DeckWires, scale: Scale, keep: bool
-) -> DeckDriver:
+def deck_driver(driven: Piece, wires: DeckWires, scale: Scale, keep: bool) -> DeckDriver:
     """The driver that a piece of metal makes. Unless asked to `keep` it, only a fold is kept."""
     if wires.joints(driven.segments).min() > 1:
-        return _fold(driven, fed, wires, scale)
+        return _fold(driven, wires, scale)
     element = wires.lines(driven)[0]
     rest = np.setdiff1d(driven.segments, element.segments)
     if len(rest):
-        return _matched(element, wires.piece(rest), fed, wires, scale, keep)
-    _check_centre_fed(element, fed, wires)
+        return _matched(element, wires.piece(rest), wires, scale, keep)
+    _check_centre_fed(element, wires)
     rod = wires.rod(element)
     dipole = Dipole(scale.length(rod.length), **stock_keys(rod, scale)) if keep else None
     return DeckDriver(element, rod, dipole)
@@ -144,19 +142,19 @@ def _unknown(driven: Piece) -> NecfoldError:
     )
 
 
-def _check_centre_fed(element: Piece, fed: list[int], wires: DeckWires) -> None:
-    reach = max(_OFF_CENTRE * wires.wavelength, 1.001 * wires.lengths[fed].max())
-    if abs(wires.spans[fed].mean() - element.middle) > reach:
+def _check_centre_fed(element: Piece, wires: DeckWires) -> None:
+    reach = max(_OFF_CENTRE * wires.wavelength, 1.001 * wires.lengths[wires.fed].max())
+    if abs(wires.spans[wires.fed].mean() - element.middle) > reach:
         raise no_yagi("its source is not at the centre of an element")
 
 
-def _fold(driven: Piece, fed: list[int], wires: DeckWires, scale: Scale) -> DeckDriver:
+def _fold(driven: Piece, wires: DeckWires, scale: Scale) -> DeckDriver:
     """A closed loop as a folded dipole of two or three wires."""
     sides = [line for line in wires.lines(driven) if line.length > driven.length / 2]
-    sides.sort(key=lambda side: fed[0] not in side.segments)
-    if len(sides) not in (2, 3) or fed[0] not in sides[0].segments:
+    sides.sort(key=lambda side: wires.fed[0] not in side.segments)
+    if len(sides) not in (2, 3) or wires.fed[0] not in sides[0].segments:
         raise _unknown(driven)
-    _check_centre_fed(driven, fed, wires)
+    _check_centre_fed(driven, wires)
     first, *others = sides
     offsets = [first.across - side.across for side in others]
     separation = float(np.linalg.norm(offsets[0]))
@@ -200,7 +198,7 @@ def _ends(
 
 
 def _matched(
-    element: Piece, match: Piece, fed: list[int], wires: DeckWires, scale: Scale, keep: bool
+    element: Piece, match: Piece, wires: DeckWires, scale: Scale, keep: bool
 ) -> DeckDriver:
     """A straight element with a loop of wire on it: a hairpin, or the rod of a T or gamma."""
     wavelength = scale.wavelength
@@ -211,9 +209,9 @@ def _matched(
     small = depth < _WIDEST_MATCH * wavelength and path < _LONGEST_MATCH * wavelength
     if tips != 2 or not (inside and small):
         raise _unknown(element)
-    direct = fed[0] in element.segments  # a hairpin's source is on the element; a T's is not
+    direct = wires.fed[0] in element.segments  # a hairpin's source is on the element; a T's is not
     if direct:
-        _check_centre_fed(element, fed, wires)
+        _check_centre_fed(element, wires)
     rod = wires.rod(element, gap=match.length if direct else 0)
     drawn = DeckDriver(element, rod, match=match.segments)
     if not keep:
@@ -241,7 +239,7 @@ def _matched(
             " keep it"
         )
     if centred:
-        _check_centre_fed(element, fed, wires)
+        _check_centre_fed(element, wires)
     keys |= {
         "separation": scale.length(float(np.linalg.norm(bars[0].across - element.across))),
         "rod_length": scale.length(match.length),

@@ -16,7 +16,6 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 from necfold.antenna.layout import Jacket, Rod
 from necfold.antenna.stock import MAX_SECTIONS
 from necfold.errors import NecfoldError
-from necfold.formats.circuits import Rlc
 from necfold.formats.parsed import JacketedSegments
 from necfold.nec.deck import Card
 from necfold.nec.faults import loaded_segments
@@ -63,18 +62,22 @@ class Piece(NamedTuple):
 
 
 class DeckWires:
-    """A structure whose elements are parallel to the one that segment `fed` drives.
+    """A structure whose elements are parallel to the one that the segments `fed` drive.
 
     NEC-2 holds an insulated wire as a thicker bare one with a load. That is undone here, so `radii`
     are those of the real metal.
     """
 
     def __init__(
-        self, run: PreparedRun, jackets: Sequence[JacketedSegments], fed: int, wavelength: float
+        self,
+        run: PreparedRun,
+        jackets: Sequence[JacketedSegments],
+        fed: list[int],
+        wavelength: float,
     ) -> None:
         self.structure, self.wavelength = run.structure, wavelength
         self.lengths, ends = run.structure.lengths, run.structure.segments["ends"]
-        self.along = self._along(fed)
+        self.fed, self.along = fed, self._along(fed[0])
         self.parallel = self._parallel_to(self.along)
         self.spans: Floats = ends @ self.along  # (segment, end) → the place along the elements
         self.offsets: Floats = ends - self.spans[..., None] * self.along  # and across them
@@ -125,9 +128,8 @@ class DeckWires:
         if len(left) != len(right) or not np.allclose(left, right, 2 * _ALIKE, slack):
             raise no_yagi(f"{line.name} has a stepped diameter that differs on its two sides")
         *sections, tip = _fewer(right)
-        return Rod(
-            line.name, x, line.length, tip.radius, tuple(sections), self.jacket(line.segments)
-        )
+        jacket = self.jacket(line.segments)
+        return Rod(line.name, x, line.length, tip.radius, tuple(sections), jacket)
 
     def radius(self, segments: Ints) -> float:
         """The radius of a wire that should have only one."""
@@ -173,7 +175,7 @@ class DeckWires:
             self._read_per_metre(load, loaded, omega)
         elif any(load.floats):
             for index in loaded.tolist():
-                self.lumped[index] = self.lumped.get(index, 0) + _ohms(load, self.wavelength)
+                self.lumped[index] = self.lumped.get(index, 0) + _ohms(load, omega)
 
     def _read_per_metre(self, load: Card, loaded: Ints, omega: float) -> None:
         """LD 2: its resistance is skin effect, and any further inductance is insulation."""
@@ -230,7 +232,7 @@ class DeckWires:
 
 
 def _fewer(tubes: list[Tube]) -> list[Tube]:
-    """Joins the most alike of a smooth taper's tubes, until a study can hold them."""
+    """Join the most alike of a smooth taper's tubes, until a study can hold them."""
     while len(tubes) > MAX_SECTIONS + 1:
         at = int(np.abs(np.diff(np.log([tube.radius for tube in tubes]))).argmin())
         lengths, radii = zip(*tubes[at : at + 2], strict=True)
@@ -238,8 +240,11 @@ def _fewer(tubes: list[Tube]) -> list[Tube]:
     return tubes
 
 
-def _ohms(load: Card, wavelength: float) -> complex:
+def _ohms(load: Card, omega: float) -> complex:
     """The impedance of a lumped load. It is NaN for a distributed one, which no study can hold."""
-    if circuit := {0: "series", 1: "parallel"}.get(load.ints[0]):
-        return Rlc(circuit, *load.floats).impedance(C / wavelength / 1e6)
-    return complex(*load.floats[:2]) if load.ints[0] == 4 else complex(math.nan)
+    first, second, farads = load.floats
+    if load.ints[0] == 0:
+        return complex(first, omega * second - (1 / (omega * farads) if farads else 0))
+    if load.ints[0] == 1:
+        return 1 / complex(first and 1 / first, omega * farads - (second and 1 / (omega * second)))
+    return complex(first, second) if load.ints[0] == 4 else complex(math.nan)

@@ -22,16 +22,10 @@ from necfold.formats.registry import load_file
 from necfold.importers.deck.comparison import beam_of_deck
 from necfold.importers.deck.drivers import DeckDriver, DeckTerminals, antenna_terminals, deck_driver
 from necfold.importers.deck.wires import PARALLEL, SQUARE, DeckWires, Piece, no_yagi
-from necfold.importers.found import (
-    FoundYagi,
-    beam_of_rods,
-    check_apart,
-    check_lengths,
-    facing_beam,
-)
+from necfold.importers.found import FoundYagi, check_apart, check_lengths, facing_beam
 from necfold.nec.deck import Card, card
 from necfold.nec.runs import Run
-from necfold.nec.structure import Floats
+from necfold.nec.structure import Floats, Ints
 from necfold.notices import Notice, notice
 from necfold.theory.constants import MU0
 from necfold.units import C
@@ -56,9 +50,9 @@ def yagi_in_deck(path: PathLike, frequency: float | None, keep: bool) -> FoundYa
     scale = Scale("mm", C / frequency)
 
     terminals = antenna_terminals(first, scale.wavelength)
-    wires = DeckWires(first, parsed.jackets, terminals.fed[0], scale.wavelength)
-    driven, parasitics = _elements(wires, terminals, notes)
-    driver = deck_driver(driven, terminals.fed, wires, scale, keep)
+    wires = DeckWires(first, parsed.jackets, terminals.fed, scale.wavelength)
+    driven, parasitics = _elements(wires, terminals.metal, notes)
+    driver = deck_driver(driven, wires, scale, keep)
     element, pieces = driver.element, [driven, *parasitics]
     for piece in pieces:
         for index in wires.lumped.keys() & set(np.setdiff1d(piece.segments, driver.match).tolist()):
@@ -86,12 +80,11 @@ def yagi_in_deck(path: PathLike, frequency: float | None, keep: bool) -> FoundYa
         wording = "The study was not checked against the deck, which was not solved: {why}."
         found.warnings.append(notice("unchecked", wording, why=str(error)))
         beam = None
-    guide = beam if beam and beam.pattern_trusted else beam_of_rods(driver.rod, rods, frequency)
-    way, found.rods = facing_beam(rods, guide, frequency)
+    way, found.rods = facing_beam(driver.rod, rods, frequency, beam)
     if beam:
-        forward, back = (beam.gain_dbi, beam.back_dbi)[::way]
-        z = 1 / (1 / beam.z + found.stub)
-        found.deck_beam = beam._replace(z=z, gain_dbi=forward, back_dbi=back)
+        if way < 0:
+            beam = beam._replace(gain_dbi=beam.back_dbi, back_dbi=beam.gain_dbi)
+        found.deck_beam = beam._replace(z=1 / (1 / beam.z + found.stub))
     _set_fold_plane(found, driver.fed_side, way * boom)
     return found
 
@@ -127,11 +120,9 @@ def _set_fold_plane(found: FoundYagi, fed_side: Floats, forward: Floats) -> None
         found.driver = replace(found.driver, plane="parallel")
 
 
-def _elements(
-    wires: DeckWires, terminals: DeckTerminals, notes: list[Notice]
-) -> tuple[Piece, list[Piece]]:
+def _elements(wires: DeckWires, metal: Ints, notes: list[Notice]) -> tuple[Piece, list[Piece]]:
     """The driven element and the parasitic ones, less any boom or mast."""
-    metal, fed = terminals.metal, terminals.fed[0]
+    fed = wires.fed[0]
     (whole,) = (piece for piece in wires.pieces(metal) if fed in piece.segments)
     loop = wires.loop_through(fed)
     # A boom lies in the plane of symmetry, where it carries no current even if it is bonded.

@@ -1,4 +1,10 @@
-"""x"""
+"""From text to a table of elements and their sizes, knowing nothing of how a Yagi is laid out.
+
+1. `_kind_of` tells from a heading what its column holds.
+2. `_find_table` splits the lines into cells in each way that they might be meant: CSV, Markdown or
+   columns of spaces, upright or sideways. It takes the first that has numbers under the headings.
+3. `ElementTable` reads each cell as a size, and notes whatever it had to assume.
+"""
 
 import csv
 import re
@@ -13,6 +19,7 @@ from necfold.errors import NecfoldError, located, shown
 from necfold.notices import Notice, notice
 from necfold.units import Length, parse_diameter
 
+# Headings, units and elements' names.
 _PLACE = r"spac|\bgap|\bpos|dist|location|offset|abstand|separation"
 _FROM = r"\b(from|to|of|after|vom|zum|ab)\b.*\b"
 # A cut list's headings that are spelled as a study's keys.
@@ -44,67 +51,15 @@ _KINDS = (
 )
 LENGTHS = ("free_length", "length", "half_length")
 PLACES = ("position", "from_driver", "gap", "gap_to_next", "distance", "spacing")
-UNITS = r"mm|cm|m|in|inch|inches|ft|feet|wl|λ|wavelengths?|awg|\""
-UNIT = re.compile(rf"(?:^|[\s(\[/,])({UNITS})[\s.)\]]*$", re.IGNORECASE)
-_BRACKETED_UNIT = re.compile(rf"[(\[]({UNITS})[)\]]")
+_UNITS = r"mm|cm|m|in|inch|inches|ft|feet|wl|λ|wavelengths?|awg|\""
+_UNIT = re.compile(rf"(?:^|[\s(\[/,])({_UNITS})[\s.)\]]*$", re.IGNORECASE)
+_BRACKETED_UNIT = re.compile(rf"[(\[]({_UNITS})[)\]]")
 DRIVER = re.compile(r"driv|dipol|radiat|fold|\bfed\b|feed|strahler|^(de|dr|dri|drv)\b", re.I)
 REFLECTOR = re.compile(r"^(r|re|ref|refl|rfl|r[eé]fle[ck]\w*)\b", re.IGNORECASE)
 DIRECTOR = re.compile(r"^(d ?\d+|dir(ector|ektor)?)(?![a-z])", re.IGNORECASE)
 
-
-class TableColumn(NamedTuple):
-    """A column's index, its heading, and the unit that the heading names."""
-
-    place: int
-    heading: str
-    unit: str | None
-
-
-@lru_cache(maxsize=4096)
-def kind_of(heading: str) -> str | None:
-    """What a column with this heading holds, or None if that is not known."""
-    plain = _plain(heading)
-    if key := _KEYS.match(plain):
-        return key[0].replace(" ", "_")
-    return next((kind for pattern, kind in _KINDS if re.search(pattern, plain)), None)
-
-
-def is_heading(cells: Sequence[str]) -> bool:
-    """Whether these cells head at least a column of lengths and one of places."""
-    kinds = {kind_of(cell) for cell in cells}
-    return bool(kinds & set(LENGTHS) and kinds & {*PLACES, "separation"})
-
-
-def columns_of(cells: Sequence[str]) -> dict[str, TableColumn]:
-    """The columns by what they hold. Of one size in two units, the first is taken."""
-    columns: dict[str, TableColumn] = {}
-    for place, cell in enumerate(cells):
-        if kind := kind_of(cell):
-            unit = UNIT.search(_plain(cell)) or _BRACKETED_UNIT.search(_plain(cell))
-            column = TableColumn(place, cell, unit[1] if unit else None)
-            first = columns.setdefault(kind, column)
-            alike = UNIT.sub("", _plain(first.heading)) == UNIT.sub("", _plain(cell))
-            if kind != "name" and first != column and not (alike and first.unit != column.unit):
-                raise NecfoldError(
-                    f"{shown(first.heading)} and {shown(cell)} both give the"
-                    f" {kind.replace('_', ' ')}; remove one"
-                )
-    if not columns.keys() & set(PLACES) and "separation" in columns:
-        columns["spacing"] = columns.pop("separation")
-    if "name" not in columns and "kind" in columns:
-        columns["name"] = columns.pop("kind")
-    if "name" not in columns and kind_of(cells[0]) is None:
-        columns["name"] = TableColumn(0, cells[0], None)
-    return columns
-
-
-def _plain(heading: str) -> str:
-    """A heading in lower case, with single spaces, and "mm" for "millimetres"."""
-    plain = " ".join(unicodedata.normalize("NFKC", heading[:200]).lower().replace("_", " ").split())
-    return re.sub(r"\b(?:(m)illi|(c)enti)?(m)et(?:re|er)s?\b", r"\1\2\3", plain)
-
-
-MOST_ROWS = MAX_DIRECTORS + 2
+# Splitting lines into cells.
+_MOST_ROWS = MAX_DIRECTORS + 2
 _MOST_LINES, _MOST_CHARACTERS = 1000, 100_000
 _BARS = str.maketrans("│┃║\u201d\u2019", "|||″′")  # with a word processor's inches and feet
 _MOST_ABOVE = 100  # rows before the headings
@@ -116,13 +71,72 @@ _ASIDE = re.compile(
 _FOOTNOTES = 2  # lines that may touch a table's foot
 _WIDEST = 2000  # characters
 _REACH = 8  # how many rows of a sideways table may come before its lengths
-_UNIT_WORD = re.compile(rf"[(\[].*|({UNITS})[.)\]]?|\d+/\d+\D*|[¼-¾⅐-⅞].*", re.IGNORECASE)
+_UNIT_WORD = re.compile(rf"[(\[].*|({_UNITS})[.)\]]?|\d+/\d+\D*|[¼-¾⅐-⅞].*", re.IGNORECASE)
 _PREPOSITION = re.compile(r"\b(from|to|the|of|on|in|between)$", re.IGNORECASE)
 _QUALIFIER = re.compile(r"\b(half|other|outside|wire|boom|total|cum\w*\.?)$", re.IGNORECASE)
 _NUMBERED = re.compile(r"\s*(dir\w*|element)\.? \d\d?\s", re.IGNORECASE)  # "Director 1"
 
+# Reading the cells.
+_GROUPED = r"[1-9]\d{0,2}%s\d{3}(?!\d)"
+_BLANK = re.compile(r"[-–—]*|n/?a|nan", re.IGNORECASE)
+_IN_UNIT = rf"(?: are|:)?(?: in)? ({_UNITS})\b(?!(?<=in) \w)"  # as in "sizes are in mm"
+_TITLE_UNIT = re.compile(rf"\b(?:dimensions|sizes|measurements|units){_IN_UNIT}", re.IGNORECASE)
+_DIAMETER_UNIT = re.compile(rf"\bdiameters?{_IN_UNIT}", re.IGNORECASE)
+
 Cells = list[str]
 Span = tuple[int, int]
+
+
+class TableColumn(NamedTuple):
+    """A column's index, its heading, and the unit that the heading names."""
+
+    place: int
+    heading: str
+    unit: str | None
+
+
+@lru_cache(maxsize=4096)
+def _kind_of(heading: str) -> str | None:
+    """What a column with this heading holds, or None if that is not known."""
+    plain = _plain(heading)
+    if key := _KEYS.match(plain):
+        return key[0].replace(" ", "_")
+    return next((kind for pattern, kind in _KINDS if re.search(pattern, plain)), None)
+
+
+def _is_heading(cells: Sequence[str]) -> bool:
+    """Whether these cells head at least a column of lengths and one of places."""
+    kinds = {_kind_of(cell) for cell in cells}
+    return bool(kinds & set(LENGTHS) and kinds & {*PLACES, "separation"})
+
+
+def _columns_of(cells: Sequence[str]) -> dict[str, TableColumn]:
+    """The columns by what they hold. Of one size in two units, the first is taken."""
+    columns: dict[str, TableColumn] = {}
+    for place, cell in enumerate(cells):
+        if kind := _kind_of(cell):
+            unit = _UNIT.search(_plain(cell)) or _BRACKETED_UNIT.search(_plain(cell))
+            column = TableColumn(place, cell, unit[1] if unit else None)
+            first = columns.setdefault(kind, column)
+            alike = _UNIT.sub("", _plain(first.heading)) == _UNIT.sub("", _plain(cell))
+            if kind != "name" and first != column and not (alike and first.unit != column.unit):
+                raise NecfoldError(
+                    f"{shown(first.heading)} and {shown(cell)} both give the"
+                    f" {kind.replace('_', ' ')}; remove one"
+                )
+    if not columns.keys() & set(PLACES) and "separation" in columns:
+        columns["spacing"] = columns.pop("separation")
+    if "name" not in columns and "kind" in columns:
+        columns["name"] = columns.pop("kind")
+    if "name" not in columns and _kind_of(cells[0]) is None:
+        columns["name"] = TableColumn(0, cells[0], None)
+    return columns
+
+
+def _plain(heading: str) -> str:
+    """A heading in lower case, with single spaces, and "mm" for "millimetres"."""
+    plain = " ".join(unicodedata.normalize("NFKC", heading[:200]).lower().replace("_", " ").split())
+    return re.sub(r"\b(?:(m)illi|(c)enti)?(m)et(?:re|er)s?\b", r"\1\2\3", plain)
 
 
 class TableRow(NamedTuple):
@@ -140,7 +154,7 @@ class TableLayout(NamedTuple):
     title: str
 
 
-def find_table(text: str) -> TableLayout:
+def _find_table(text: str) -> TableLayout:
     """The first table in `text` that has headings for lengths and for places on the boom."""
     lines = text.translate(_BARS).rstrip(" \t\n,;").split("\n")
     if len(lines) > _MOST_LINES or sum(map(len, lines)) > _MOST_CHARACTERS:
@@ -171,7 +185,7 @@ def _layouts(places: list[str], lines: list[str]) -> Iterator[TableLayout]:
     for rows in _splittings(places, lines):
         for turned in (rows, _transposed(rows)):
             for index, row in enumerate(turned[:_MOST_ABOVE]):
-                if is_heading(row.cells):
+                if _is_heading(row.cells):
                     title = " ".join(cell for each in rows[:_MOST_ABOVE] for cell in each.cells)
                     yield _with_units(row, turned[index + 1 :], title)
 
@@ -182,17 +196,17 @@ def _holds_sizes(layout: TableLayout) -> bool:
     A bad cell is then a fault of the table, to be reported, and no reason to try another split.
     """
     headings = layout.headings.cells
-    lengths = {place for place, cell in enumerate(headings) if kind_of(cell) in LENGTHS}
+    lengths = {place for place, cell in enumerate(headings) if _kind_of(cell) in LENGTHS}
     headed = {0, *(place for place, cell in enumerate(headings) if cell)}
-    rows = [row.cells for row in layout.rows if not is_aside(row)]
+    rows = [row.cells for row in layout.rows if not _is_aside(row)]
     numbers = [{place for place, cell in enumerate(cells) if _is_number(cell)} for cells in rows]
-    if any(_ENDS_IN_NUMBER.search(cell) for cell in headings if kind_of(cell)):
+    if any(_ENDS_IN_NUMBER.search(cell) for cell in headings if _kind_of(cell)):
         return False
     measured = sum(bool(each & lengths) for each in numbers)
     return all(each <= headed for each in numbers) and 2 * measured >= max(1, len(rows))
 
 
-def is_aside(row: TableRow) -> bool:
+def _is_aside(row: TableRow) -> bool:
     """Whether a row is a footnote, a remark or a total."""
     first, *rest = filter(None, row.cells)
     return (not rest and _is_prose(first)) or bool(_ASIDE.match(first))
@@ -202,7 +216,7 @@ def _with_units(headings: TableRow, rows: list[TableRow], title: str) -> TableLa
     """Joins a row of units to the headings above it."""
     rows = [row for row in rows if any(row.cells)]
     below = rows[0].cells if rows else []
-    if any(map(UNIT.search, below)) and not any(kind_of(c) or _is_number(c) for c in below):
+    if any(map(_UNIT.search, below)) and not any(_kind_of(c) or _is_number(c) for c in below):
         pairs = zip_longest(headings.cells, below, fillvalue="")
         cells = [" ".join(pair).strip() for pair in pairs]
         return TableLayout(TableRow(headings.place, cells), rows[1:], title)
@@ -259,7 +273,7 @@ def _split_at_spaces(lines: Sequence[str]) -> Iterator[list[Cells]]:
         return
     lines = [re.sub(r"(?<=\S)\t", " \t", line).expandtabs() for line in lines]
     filled = [index for index, line in enumerate(lines) if line.strip()]
-    headed = (n for n, i in enumerate(filled) if set(map(kind_of, _words(lines[i]))) & {*LENGTHS})
+    headed = (n for n, i in enumerate(filled) if set(map(_kind_of, _words(lines[i]))) & {*LENGTHS})
     near = {m for n in islice(headed, 3) for m in range(n - _REACH, n + 1)}
     pairs = [pair for n, pair in enumerate(pairwise(filled)) if n in near]
     for top, second in sorted(pairs, key=lambda pair: pair[1] > pair[0] + 1):  # titles last
@@ -328,7 +342,7 @@ def _ragged(line: str, count: int, heading: bool = False) -> Cells:
         return [line.strip()]
     if len(fields) > 1 and (len(fields) == count or len(words) != count or _NUMBERED.match(line)):
         return fields
-    if _NUMBERED.match(line) or (len(words) > count and kind_of(words[0]) in (None, "name")):
+    if _NUMBERED.match(line) or (len(words) > count and _kind_of(words[0]) in (None, "name")):
         return [" ".join(words[:2]), *words[2:]] if not _is_number(words[0]) else words
     return words
 
@@ -360,31 +374,22 @@ def _continues(cell: str, word: str) -> bool:
         return False
     if _PREPOSITION.search(cell) or _QUALIFIER.search(cell):
         return True
-    return kind_of(word) is None and not _QUALIFIER.match(word)
-
-
-_GROUPED = r"[1-9]\d{0,2}%s\d{3}(?!\d)"
-_BLANK = re.compile(r"[-–—]*|n/?a|nan", re.IGNORECASE)
-_TITLE_UNIT = re.compile(
-    rf"\b(?:dimensions|sizes|measurements|units)(?: are|:)?(?: in)? ({UNITS})\b(?!(?<=in) \w)",
-    re.I,
-)
-_DIAMETER_UNIT = re.compile(rf"\bdiameters?(?: are|:)?(?: in)? ({UNITS})\b(?!(?<=in) \w)", re.I)
+    return _kind_of(word) is None and not _QUALIFIER.match(word)
 
 
 class ElementTable:
     """The rows of elements in a text. `unit` is that of numbers which have none."""
 
     def __init__(self, text: str, unit: str | None, wavelength: float) -> None:
-        layout = find_table(text)
+        layout = _find_table(text)
         self.unit, self.wavelength, self.headings = unit, wavelength, layout.headings.cells
         self.notes: list[Notice] = []
         self.warnings: list[Notice] = []
         with located(layout.headings.place):
-            self.columns = columns_of(self.headings)
+            self.columns = _columns_of(self.headings)
         self.rows = [row for row in layout.rows if self._is_element(row)]
-        if not 0 < len(self.rows) <= MOST_ROWS:
-            raise NecfoldError(f"it has {len(self.rows)} rows of elements; give 1 to {MOST_ROWS}")
+        if not 0 < len(self.rows) <= _MOST_ROWS:
+            raise NecfoldError(f"it has {len(self.rows)} rows of elements; give 1 to {_MOST_ROWS}")
         titled = _TITLE_UNIT.search(layout.title[:2000])
         self._title_unit = titled[1] if titled else None
         own, column = _DIAMETER_UNIT.search(layout.title[:2000]), self.columns.get("diameter")
@@ -472,7 +477,7 @@ class ElementTable:
 
     def _is_element(self, row: TableRow) -> bool:
         cells, count = row.cells, len(self.headings)
-        if is_aside(row):
+        if _is_aside(row):
             first = next(filter(None, cells))
             wording = "The text at {place}, {text}, was not taken for an element."
             self.note(f"aside at {row.place}", wording, place=row.place, text=shown(first))

@@ -1,9 +1,7 @@
 """Reading a Yagi's dimensions from a table.
 
-1. `ElementTable` reads each cell as a size, and notes whatever it had to assume.
-2. `_places` decides whether the numbers along the boom are gaps or running totals.
-3. The driver's row, and any tapers, insulation and boom correction, are read as a saved cut list
-   gives them.
+`_places` decides whether the numbers along the boom are gaps or running totals. The driver's sizes,
+and any tapers, insulation and boom correction, are read as a saved cut list gives them.
 """
 
 import math
@@ -20,14 +18,7 @@ from necfold.antenna.value import Size, keys_of, read_diameter
 from necfold.design.drafts.template import stock_keys
 from necfold.design.sizes import Scale
 from necfold.errors import NecfoldError, choose, located, shown
-from necfold.importers.found import (
-    FoundYagi,
-    beam_of_rods,
-    check_apart,
-    check_lengths,
-    facing_beam,
-    fold_of,
-)
+from necfold.importers.found import FoundYagi, check_apart, check_lengths, facing_beam, fold_of
 from necfold.importers.table.reader import (
     DIRECTOR,
     DRIVER,
@@ -98,7 +89,7 @@ def yagi_in_table(
     rods = [_with_stock(table, row, rod) for row, rod in enumerate(rods)]
     driver = rods.pop(fed)
     check_apart([driver, *rods])
-    _, rods = facing_beam(rods, beam_of_rods(driver, rods, frequency), frequency)
+    _, rods = facing_beam(driver, rods, frequency)
     _check_names(table, rods)
     scale = Scale(table.size(fed, kinds[fed]).unit, table.wavelength)
     with located(table.rows[fed].place):
