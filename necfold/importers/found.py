@@ -1,45 +1,74 @@
-"""What the readers of decks and tables hand over."""
+"""What the deck and table importers share: the Yagi that they find, and the checks on it."""
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
 from necfold.antenna.boom import Boom
-from necfold.antenna.drivers import Driven, Hairpin
+from necfold.antenna.drivers import Driven, FoldedDipole, Hairpin
 from necfold.antenna.ground import Ground
 from necfold.antenna.layout import Rod
+from necfold.design.drafts.template import insulation_keys
 from necfold.design.sizes import Scale
 from necfold.errors import NecfoldError
-from necfold.importers.beam import Beam
+from necfold.models.rods import uniform
+from necfold.nec.deck import Card, Deck, card
+from necfold.nec.prepare import prepare
+from necfold.nec.solving import SolvedRun, solve_run
 from necfold.notices import Notice
 from necfold.units import C
 
 _ELEMENT_LENGTHS = (0.25, 0.75)  # wavelengths
 
 
-class Found(NamedTuple):
-    """A Yagi as a file described it, with the driver at x = 0 and forward along +x."""
+class Beam(NamedTuple):
+    """The feed's impedance in ohms, and the gains each way along the boom."""
 
-    frequency: float
+    z: complex
+    gain_dbi: float
+    back_dbi: float
+    excess_db: float = 0.0  # how far NEC-2 overstated both gains, by the average-gain test
+    doubt: str = ""  # why NEC-2 is inaccurate for this model, if it is
+    pattern_trusted: bool = True  # false where a parasitic element's taper was not corrected
+
+    @property
+    def front_back_db(self) -> float:
+        return self.gain_dbi - self.back_dbi
+
+
+@dataclass
+class FoundYagi:
+    """A Yagi as a file described it, in metres, with the driver at x = 0 and forward along +x."""
+
     scale: Scale
     driver: Driven | Rod  # a rod is to be replaced by a fold
     rods: list[Rod]
     notes: list[Notice]
-    warnings: list[Notice]
+    warnings: list[Notice] = field(default_factory=list)
+    hairpin: Hairpin | None = None
+    boom: Boom | None = None
     conductivity: float = math.inf
     ground: Ground | None = None
-    hairpin: Hairpin | None = None
     reference: float | None = None  # ohms, if the file names them
     stub: complex = 0j  # the admittance that the hairpin stands for, if the file had a line
-    boom: Boom | None = None
-    source: Beam | None = None  # what the file's own model gives
-    unlike: str = ""  # how the study is known to be built otherwise
+    deck_beam: Beam | None = None  # what the file's own model gives
+    unlike: str = ""  # how the study is known to be built differently from the file
 
 
-def no_yagi(why: str) -> NecfoldError:
-    """The refusal of a deck."""
-    return NecfoldError(f"this is no Yagi that a study can hold: {why}; use necfold run on it")
+def fold_of(
+    rod: Rod, separation: float, other: float, scale: Scale, **keys: object
+) -> FoldedDipole:
+    """A fold whose fed wire is `rod`, and whose unfed wire has the radius `other`."""
+    return FoldedDipole(
+        scale.length(rod.length),
+        scale.length(separation),
+        scale.diameter(rod.radius),
+        scale.diameter(other) if other != rod.radius else None,
+        **keys,
+        **insulation_keys(rod.jacket, scale),
+    )
 
 
 def check_lengths(lengths: Sequence[float], frequency: float) -> None:
@@ -64,11 +93,33 @@ def check_apart(rods: Sequence[Rod]) -> None:
             )
 
 
-def facing_beam(rods: Sequence[Rod], beam: Beam, frequency: float) -> tuple[int, list[Rod]]:
-    """Which way along x the beam lies (1 or -1), and the rods with that way as forward.
+def solve_cards(cards: Sequence[Card], mhz: float, *requests: Card) -> SolvedRun:
+    """Solve these cards at one frequency, with Leeson's correction for any tapers."""
+    (run,) = prepare(Deck((*cards, card("XQ"))), [mhz], leeson=True).runs
+    return next(solve_run(run, mhz, requests))
 
-    `beam` looks along +x. If both ways are alike, most of the rods are ahead.
+
+def _beam_of_rods(driver: Rod, rods: Sequence[Rod], frequency: float) -> Beam:
+    """The beam along +x of plain rods in free space."""
+    wires = [
+        card("GW", tag, 11, rod.x, -rod.length / 2, 0, rod.x, rod.length / 2, 0, rod.radius)
+        for tag, rod in enumerate(map(uniform, (driver, *rods)), 1)
+    ]
+    cards = [*wires, card("GE"), card("EK"), card("EX", 0, 1, 6, 0, 1)]
+    output = solve_cards(cards, frequency / 1e6, card("RP", 0, 1, 2, 1000, 90, 0, 0, 180)).output
+    return Beam(sum(output.impedances.values()), *output.patterns[0]["gain_dbi"].tolist())
+
+
+def facing_beam(
+    driver: Rod, rods: Sequence[Rod], frequency: float, beam: Beam | None = None
+) -> tuple[int, list[Rod]]:
+    """Which way along x the beam points (1 or -1), and the rods with that way as forward.
+
+    `beam` looks along +x. Without one that can be trusted, the rods are solved. If the gain is the
+    same both ways, forward is the side that has more rods.
     """
+    if not (beam and beam.pattern_trusted):
+        beam = _beam_of_rods(driver, rods, frequency)
     ahead = sum(rod.x > 0 for rod in rods)
     way = 1 if beam.front_back_db > 0 else -1
     if abs(beam.front_back_db) < 0.01:
