@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from necfold.errors import NecfoldError, located
 from necfold.page.snapshot import band_of, starting_point, whole
-from necfold.study.reader import StudyLike, as_study
+from necfold.study.file import StudyLike, as_study
 from necfold.study.study import Study, path_of
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import necfold as nf
-from necfold.design.cut_sheet import cut_sheet
+from necfold.design.cut_list import cut_sheet
 from necfold.design.tape import Tape
 from necfold.output.terminal import sheet_text
 from tests.helpers import DATA, YAGI

@@ -5,9 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import necfold as nf
+from necfold.study.file import parse_study, study_text
 from necfold.study.keys import entries
-from necfold.study.reader import parse_study
-from necfold.study.writer import study_text
 from tests.helpers import STUDY, YAGI
 
 TABLES = """

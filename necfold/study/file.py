@@ -1,0 +1,205 @@
+"""Reading and writing study files."""
+
+import math
+import os
+import re
+import tomllib
+from collections.abc import Mapping, MutableMapping
+from pathlib import Path
+from typing import Any
+
+from necfold.antenna.elements import Antenna, Yagi
+from necfold.antenna.materials import CONDUCTIVITIES
+from necfold.antenna.value import SPELLINGS, Implied, Value, keys_of, kind_of, known_keys
+from necfold.errors import NecfoldError, located, shown
+from necfold.files import PathLike, read_text, write_text
+from necfold.study.keys import INLINE
+from necfold.study.study import Study, path_of, remembering, text_of
+from necfold.units import Length, Quantity
+
+StudyLike = Study | Antenna | PathLike
+_SETTINGS = (*(name for name in keys_of(Study) if name != INLINE), "sweep")
+_CURLY_QUOTES = str.maketrans("“”„‘’", '"""\'\'')
+
+
+def load(path: PathLike) -> Study:
+    """Read a study file."""
+    with located(os.fspath(path)):
+        if Path(path).suffix.lower() == ".nec":
+            raise NecfoldError("this is a deck, not a study; make one with necfold import")
+        return parse_study(read_text(path), os.fspath(path))
+
+
+def as_study(source: StudyLike, settings: Mapping[str, object] | None = None) -> Study:
+    """A study from a path, an antenna or a study. Settings that are None are left alone."""
+    chosen = {key: value for key, value in (settings or {}).items() if value is not None}
+    given: dict[str, Any] = known_keys(chosen, _SETTINGS)
+    if isinstance(source, str | os.PathLike):
+        source = load(source)
+    if not isinstance(source, Study):
+        return Study(source, **given)
+    with located(path_of(source)):
+        return source.replace(**given) if given else source
+
+
+def parse_study(text: str, source: str = "") -> Study:
+    """A study from a file's text."""
+    text, data = _parse_toml(text)
+    data = known_keys(data, (*keys_of(Yagi), *_SETTINGS))
+    if "driven" not in data:
+        raise NecfoldError("driven: missing; add a [driven] table with length and separation")
+    if "retune" in data:
+        raise NecfoldError("retune: it belongs to the sweep; move it under [sweep]")
+    _check_placing(data)
+    antenna = Yagi(**{name: data.pop(name) for name in keys_of(Yagi) if name in data})
+    if "sweep" in data:
+        data["sweep"] = dotted(_checked_table(data["sweep"], "sweep"))
+        data["retune"] = data["sweep"].pop("retune", False)
+        if not data["sweep"] and not data["retune"]:
+            raise NecfoldError("sweep: it is empty; add a key to sweep, or remove [sweep]")
+    return remembering(Study(antenna, **data), source, text)
+
+
+def dotted(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """A [sweep] table by whole keys, as TOML nests those that are not in quotes."""
+    flat: dict[str, Any] = {}
+    for key, value in table.items():
+        is_range = isinstance(value, dict) and not all(
+            isinstance(each, dict | list) for each in value.values()
+        )
+        if isinstance(value, dict) and value and not is_range:
+            flat |= dotted(value, f"{prefix}{key}.")
+        else:
+            flat[prefix + key] = value
+    return flat
+
+
+def _parse_toml(text: str) -> tuple[str, dict[str, Any]]:
+    fault = ""
+    for attempt in (text, text.translate(_CURLY_QUOTES)):
+        try:
+            return attempt, tomllib.loads(attempt)
+        except (ValueError, RecursionError) as error:
+            fault = str(error)
+    place = re.search(r"line (\d+)", fault)
+    lines = text.rstrip("\n").split("\n")
+    number = min(int(place[1]), len(lines)) if place else len(lines)
+    mend = 'write key = "value", with quotes round anything that has a unit'
+    if "twice" in fault or "overwrite" in fault:
+        mend = "give each key once, and head each director with [[directors]]"
+    raise NecfoldError(
+        f"line {number}: {shown(lines[number - 1].strip())} is not valid TOML"
+        f" ({fault.partition(' (at')[0]}); {mend}"
+    )
+
+
+def _checked_table(value: object, name: str) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise NecfoldError(f"{name}: {shown(value)} is not a table; put its keys under [{name}]")
+    return value
+
+
+def _check_placing(data: Mapping[str, object]) -> None:
+    """Name a top-level key that has slipped under a table's heading."""
+    for name, declared in (keys_of(Study) | keys_of(Yagi)).items():
+        own = {key for kind in declared.kinds for key in keys_of(kind)}
+        given = data.get(name)
+        for table in given if isinstance(given, list) else [given]:
+            for key in table if own and isinstance(table, dict) else ():
+                if key in _SETTINGS and key not in own:
+                    place = "under [sweep]" if key == "retune" else "above the first one"
+                    raise NecfoldError(
+                        f"{name}.{key}: it does not belong in this table; move it {place}"
+                    )
+
+
+def save(study: Study, path: PathLike) -> None:
+    """Write `study` as a study file."""
+    write_text(path, study_text(study))
+
+
+def study_text(study: Study) -> str:
+    """The text of `study`'s file, with only what has changed written anew."""
+    import tomlkit
+
+    try:
+        old = _data(parse_study(text_of(study)))
+    except ValueError:  # a new study has no text, or only a heading of comments
+        old = {}
+    document = tomlkit.parse(text_of(study))
+    _update(document, old, _data(study))
+    return tomlkit.dumps(document)
+
+
+def _update(table: MutableMapping[str, Any], old: dict[str, Any], new: dict[str, Any]) -> None:
+    written = {SPELLINGS.get(key, key): key for key in table}
+    for key in old.keys() - new.keys():
+        table.pop(written.get(key, key), None)
+    for key, value in new.items():
+        was, name = old.get(key), written.get(key, key)
+        if value == was:
+            continue
+        if was is None or key not in written or key == "sweep":
+            table[name] = _item(key, value)
+        elif isinstance(value, dict):
+            _update(table[name], was, value)
+        elif _are_tables(value) and _are_tables(table[name]) and len(value) == len(was):
+            for each in zip(table[name], was, value, strict=True):
+                _update(*each)
+        else:
+            table[name] = _item(key, value)
+
+
+def _item(key: str, value: object) -> object:
+    """`value`, with each list of tables that lies inside a table written inline."""
+    import tomlkit
+
+    if isinstance(value, dict):
+        return {name: _item(name, each) for name, each in value.items()}
+    if not (isinstance(value, list) and value and _are_tables(value)):
+        return value
+    if key in keys_of(Yagi):
+        return [_item(key, each) for each in value]
+    array = tomlkit.array()
+    for each in value:
+        array.append(inline := tomlkit.inline_table())
+        inline.update(each)
+    return array.multiline(True)
+
+
+def _are_tables(value: object) -> bool:
+    return isinstance(value, list) and all(isinstance(each, dict) for each in value)
+
+
+def _data(study: Study) -> dict[str, Any]:
+    """The study as TOML's plain values, less those that are the default."""
+    data = _table(study)
+    if names := [
+        name for name, value in CONDUCTIVITIES.items() if value == data.get("conductivity")
+    ]:
+        data["conductivity"] = names[0]
+    sweep = {key: _plain(axis.values) for key, axis in study.sweep.items()}
+    sweep |= {"retune": True} if data.pop("retune", False) else {}
+    tables = {name: data.pop(name) for name in list(data) if keys_of(Study)[name].kinds}
+    return {**data, **tables.pop(INLINE), **tables, **({"sweep": sweep} if sweep else {})}
+
+
+def _table(value: Value, usual: str = "") -> dict[str, Any]:
+    table: dict[str, object] = {"kind": kind_of(value)} if kind_of(value) != usual else {}
+    for name, declared in keys_of(type(value)).items():
+        given, default = getattr(value, name), declared.default
+        if not isinstance(given, Implied) and (given != default or isinstance(default, Implied)):
+            table[name] = _plain(given, kind_of(declared.kinds[0]) if declared.kinds else "")
+    return table
+
+
+def _plain(value: object, usual: str = "") -> object:
+    if isinstance(value, Value):
+        return _table(value, usual)
+    if isinstance(value, Length | Quantity):
+        return str(value)
+    if isinstance(value, tuple):
+        return [_plain(each, usual) for each in value]
+    if value == math.inf:
+        return "lossless"
+    return int(value) if isinstance(value, float) and value.is_integer() and value < 1e5 else value
