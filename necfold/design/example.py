@@ -20,15 +20,16 @@ EXPLANATION = (
 
 
 class Working(NamedTuple):
-    """One column: a length, and the two modes' impedances at it."""
+    """One column of the example: a fold's length, and what the two-mode model finds at it."""
 
-    length: float
-    z0: float
-    a_e: float
-    z_t: complex
-    z_a: complex
+    length: float  # wavelengths
+    z0: float  # the two wires' line impedance, in ohms
+    a_e: float  # their equivalent radius, in wavelengths
+    z_t: complex  # the line mode's impedance, in ohms
+    z_a: complex  # the antenna mode's
 
     def steps(self) -> dict[str, str]:
+        """Each step from the length to the VSWR, as text under its label."""
         z_in = complex(theory.input_impedance(self.z_a, self.z_t))
         gamma = complex(theory.reflection(z_in, REFERENCE))
         return {

@@ -1,6 +1,15 @@
-"""Starting points: a lone driver, a Yagi of any length, and the published NBS and DL6WU designs."""
+"""Starting designs: a lone driver, a Yagi of any length, and the NBS and DL6WU Yagis.
+
+`init` makes one in four steps:
+
+1. Take the parasitic elements from a table in wavelengths, or from DL6WU's rules.
+2. If they were designed for another diameter, recut each to keep its self-reactance.
+3. Add a driver that clears the boom, and match it to a usual line.
+4. Write the study, with a remark on each key.
+"""
 
 import math
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
 from itertools import accumulate
@@ -29,12 +38,13 @@ from necfold.design.tuner import matched_by
 from necfold.design.tuning.matches import MATCHED_VSWR, Range, matched, resonant, within_range
 from necfold.design.tuning.trials import solve_whole
 from necfold.errors import NecfoldError, choose, located
-from necfold.models.solution import notices_of
+from necfold.models.solution import Solution, notices_of
 from necfold.nec import engine
 from necfold.nec.deck import Deck, card
 from necfold.study.study import Study, wavelength_of, written_case
 from necfold.units import METRES, C, parse_count
 
+# Sizes in these tables are in wavelengths.
 USUAL_DIAMETER = 0.003
 _REFLECTOR_GAP = 0.2
 
@@ -51,7 +61,8 @@ NBS = {
 }
 # DL6WU's long Yagis: the gap before each director, and for each diameter the four constants of
 # director n's length, (K1 − K2 ln n)(1 − K3 exp(−K4 n)).
-LONG, FEWEST = 8, 4  # elements: the fewest that his rules are meant for, and that they suit
+# His rules are meant for 8 elements or more, so "yagi" takes them from there. They work from 4.
+_DL6WU_FEWEST_ELEMENTS = {"yagi": 8, "dl6wu": 4}
 _DL6WU_GAPS = (0.075, 0.180, 0.215, 0.250, 0.280, 0.300, 0.315, 0.330, 0.345, 0.360, 0.375, 0.390)
 _DL6WU_LAST_GAP = 0.400
 _DL6WU_CURVES = {
@@ -76,93 +87,35 @@ _SHORT = {
 }
 
 
-class Stick(NamedTuple):
-    x: float
-    length: float
-
-
-def nbs(name: str, diameter: float) -> list[Stick]:
-    reflector, gap, directors = NBS[name]
-    ahead = (Stick(gap * n, length) for n, length in enumerate(directors, 1))
-    return _recut([Stick(-_REFLECTOR_GAP, reflector), *ahead], NBS_DIAMETER, diameter)
-
-
-def short(count: int, diameter: float) -> list[Stick]:
-    """A Yagi of under `LONG` elements, for 50 ohm at a straight driver or 200 at a fold."""
-    (behind, *gaps), lengths = _SHORT[count]
-    return _recut(list(map(Stick, [-behind, *accumulate(gaps)], lengths)), USUAL_DIAMETER, diameter)
-
-
-def dl6wu(count: int, diameter: float) -> list[Stick]:
-    """For about the same impedance. Wire too thin for his curves is recut from the thinnest."""
-    nearest = max(diameter, min(_DL6WU_CURVES))
-    return _recut(_dl6wu(count, nearest), nearest, diameter)
-
-
-def _dl6wu(count: int, diameter: float) -> list[Stick]:
-    layout = [Stick(-_REFLECTOR_GAP, (1 - 20 / (186.8769 * math.log(2 / diameter) - 320)) / 2)]
-    gaps = [*_DL6WU_GAPS, *[_DL6WU_LAST_GAP] * count][: count - 2]
-    for n, x in enumerate(accumulate(gaps), 1):
-        lengths = [
-            (k1 - k2 * math.log(n)) * (1 - k3 * math.exp(-k4 * n))
-            for k1, k2, k3, k4 in _DL6WU_CURVES.values()
-        ]
-        layout.append(Stick(x, float(np.interp(diameter, list(_DL6WU_CURVES), lengths))))
-    return layout
-
-
-def _recut(layout: list[Stick], old: float, new: float) -> list[Stick]:
-    """Elements of another diameter, each with the self-reactance that it had."""
-    from scipy.optimize import brentq
-
-    @cache
-    def recut(length: float) -> float:
-        wanted = _reactance(length, old)
-        return float(brentq(lambda trial: _reactance(trial, new) - wanted, 0.25, 0.6, xtol=1e-6))
-
-    return layout if old == new else [Stick(x, recut(length)) for x, length in layout]
-
-
-def _reactance(length: float, diameter: float) -> float:
-    cards = (
-        card("GW", 1, 15, 0, -length / 2, 0, 0, length / 2, 0, diameter / 2),
-        card("GE"),
-        card("EK"),
-        card("EX", 0, 1, 8, 0, 1),
-        card("FR", 0, 1, 0, 0, C / 1e6),
-        card("XQ"),
-    )
-    (z,) = next(engine.solve(Deck(cards))).impedances.values()
-    return z.imag
-
-
 DESIGNS = ("yagi", "dipole", *NBS, "dl6wu")
+_DEFAULT_ELEMENTS = {"yagi": 3, "dl6wu": 10}  # the other designs have a fixed number
+_DIAMETER_RANGE = (1e-6, 0.02)  # wavelengths
+_THICKEST_DEFAULT = 0.025  # metres: the thickest tube that is chosen where none is given
 
-_COUNTS = {"yagi": 3, "dl6wu": 10}
-_DIAMETERS = (1e-6, 0.02)  # wavelengths
-_HEAVIEST = 0.025  # metres: the thickest tube that is chosen unasked
-_NEAR_ENOUGH = 1.15  # a VSWR for which a published design is left as it is
-_UNDER_HAIRPIN = 35.0  # ohms, at a dipole that is to have a hairpin
+_ACCEPTABLE_VSWR = 1.15  # up to which a published design is left as it is
+_OHMS_BEFORE_HAIRPIN = 35.0  # the resistance to aim for, at a dipole that is to have a hairpin
 _FIRST_GAP = "directors.1.spacing"
 # The sizes that set the impedance and hardly touch the gain, with the share that each may move.
-_PAIR_TRIMS = {"reflector.spacing": 0.4}
-_TRIMS = {"directors.1.length": 0.08, _FIRST_GAP: 0.3}
+_TWO_ELEMENT_TRIMS = {"reflector.spacing": 0.4}
+_SHORT_TRIMS = {"directors.1.length": 0.08, _FIRST_GAP: 0.3}
 _DL6WU_TRIMS = {"directors.2.spacing": 0.35, "directors.1.length": 0.06}
 
 
-class _Driver(NamedTuple):
+class _DriverOption(NamedTuple):
+    """One of the drivers that `init` offers."""
+
     title: str
     ohms: float  # the reference that it is made for
-    match: str = "none"  # of `tune`
+    match: str = "none"  # as `tune` names it
 
 
 _DRIVERS = {
-    "folded": _Driver("folded dipole", 200),
-    "round": _Driver("folded dipole with round ends", 200),
-    "dipole": _Driver("straight dipole", 50),
-    "hairpin": _Driver("dipole with a hairpin", 50, "hairpin"),
-    "tee": _Driver("T match", 200, "capacitor"),
-    "gamma": _Driver("gamma match", 50, "capacitor"),
+    "folded": _DriverOption("folded dipole", 200),
+    "round": _DriverOption("folded dipole with round ends", 200),
+    "dipole": _DriverOption("straight dipole", 50),
+    "hairpin": _DriverOption("dipole with a hairpin", 50, "hairpin"),
+    "tee": _DriverOption("T match", 200, "capacitor"),
+    "gamma": _DriverOption("gamma match", 50, "capacitor"),
 }
 
 
@@ -175,13 +128,56 @@ def init(
     driver: str = "folded",
     boom: Size | Boom | None = None,
 ) -> Study:
-    """A design at `frequency`, tuned and matched.
+    """Make a starting design, tuned and matched at one frequency.
 
-    `design` is "dipole", "nbs-0.4" to "nbs-4.2" by boom length, or "yagi" or "dl6wu" with any
-    number of `elements` (default 3 and 10). Every element is of `diameter`; a design made for
-    another has each one recut to keep its reactance. `driver` is "folded", "round" (a fold with
-    round ends), "dipole", "hairpin", "tee" or "gamma". `boom` is a metal boom's diameter, which
-    "square" and "insulated" may follow.
+    Parameters
+    ----------
+    design : str, default "yagi"
+        One of:
+
+        - "yagi": a Yagi of any number of elements. From 8 up it follows DL6WU's rules.
+        - "dl6wu": a Yagi by DL6WU's rules, which it follows from 4 elements up.
+        - "nbs-0.4", "nbs-0.8", "nbs-1.2", "nbs-2.2", "nbs-3.2" or "nbs-4.2": the Yagi of NBS
+          Technical Note 688 (P. Viezbicke) with a boom of that many wavelengths.
+        - "dipole": the driven element alone.
+    frequency : str, default "146 MHz"
+        The design frequency, with its unit.
+    diameter : str, optional
+        Of every element, such as "6 mm", "1/4 in" or "12 AWG", up to 0.02 wavelengths. Elements
+        that were designed for another diameter are recut to keep their reactance. The study is
+        written in the same unit, or in mm for a gauge or "wl". The default is about 0.003
+        wavelengths and at most 25 mm, but an NBS design's parasitic elements keep their
+        published 0.0085 wavelengths.
+    elements : int, optional
+        The number of elements, with the driver: 2 to 202. It is only for "yagi" (default 3) and
+        "dl6wu" (default 10).
+    driver : {"folded", "round", "dipole", "hairpin", "tee", "gamma"}, default "folded"
+        The driven element: a folded dipole with square or round ends, a straight dipole without
+        or with a hairpin, a T match or a gamma match. A fold or T is matched to 200 ohm and the
+        others to 50 ohm, where the design allows.
+    boom : str or Boom, optional
+        A metal boom, or its diameter with any words for its shape and mounting, such as
+        "20 mm square insulated". By default the elements are clear of any metal.
+
+    Returns
+    -------
+    Study
+        The design, whose ``reference`` is the impedance that it was matched to. `save` writes it
+        with a remark on each key.
+
+    Raises
+    ------
+    NecfoldError
+        If an argument cannot be used. The message names it.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> study = nf.init("yagi", "432 MHz", diameter="6 mm", elements=5)
+    >>> print(study["reflector.length"], study.reference)
+    341.64 mm 200.0
+    >>> round(nf.solve(study).gain_dbi, 1)
+    10.8
     """
     with located("design"):
         design = choose(design, DESIGNS)
@@ -190,26 +186,30 @@ def init(
     with located("frequency"):
         wavelength = C / read_frequency(frequency)
     with located("elements"):
-        count = _count(design, elements)
+        count = _element_count(design, elements)
     with located("boom"):
         boom = _boom(boom)
     with located("diameter"):
         stock, unit = _stock(diameter, wavelength)
     scale = Scale(unit, wavelength, finest=1e-4)
-    thickness = NBS_DIAMETER if design in NBS and not diameter else stock / wavelength
-    title, sticks = _layout(design, count, thickness)
-    radius = thickness * wavelength / 2
-    rods = [Rod("", x * wavelength, size * wavelength, radius) for x, size in sticks]
-    through = 2 * boom.mount(wavelength).radius if boom else 0.0
-    study = draft(_new_driver(driver, stock, through, scale), rods, scale).replace(boom=boom)
+    diameter_wl = NBS_DIAMETER if design in NBS and not diameter else stock / wavelength
+    title, places, lengths = _parasitics(design, count, diameter_wl)
+    radius = diameter_wl * wavelength / 2
+    rods = [
+        Rod("", x * wavelength, size * wavelength, radius)
+        for x, size in zip(places, lengths, strict=True)
+    ]
+    boom_diameter = 2 * boom.mount(wavelength).radius if boom else 0.0
+    study = draft(_new_driver(driver, stock, boom_diameter, scale), rods, scale).replace(boom=boom)
     study, notes = _matched(study, design, _DRIVERS[driver])
     return commented(study, [f"{title} Its driver is a {_DRIVERS[driver].title}.", *notes])
 
 
-def _count(design: str, elements: int | None) -> int:
+def _element_count(design: str, elements: int | None) -> int:
+    """The number of elements, or 0 for a design that has a fixed number."""
     if elements is None:
-        return _COUNTS.get(design, 0)
-    if design not in _COUNTS:
+        return _DEFAULT_ELEMENTS.get(design, 0)
+    if design not in _DEFAULT_ELEMENTS:
         raise NecfoldError(f"{design} has a fixed number; leave it out, or choose yagi or dl6wu")
     if not 2 <= (count := parse_count(elements)) <= MAX_DIRECTORS + 2:
         raise NecfoldError(f"give 2 to {MAX_DIRECTORS + 2}, or choose dipole for one alone")
@@ -230,27 +230,78 @@ def _boom(given: Size | Boom | None) -> Boom | None:
 def _stock(diameter: Size | None, wavelength: float) -> tuple[float, str]:
     """The elements' diameter in metres, and the unit to write sizes in."""
     if diameter is None:
-        return min(float(f"{USUAL_DIAMETER * wavelength:.1g}"), _HEAVIEST), "mm"
-    size, (low, high) = read_diameter(diameter), _DIAMETERS
+        return min(float(f"{USUAL_DIAMETER * wavelength:.1g}"), _THICKEST_DEFAULT), "mm"
+    size, (low, high) = read_diameter(diameter), _DIAMETER_RANGE
     if not low <= (thickness := size.metres(wavelength) / wavelength) <= high:
         raise NecfoldError(f"{size} is {thickness:.2g} wl; a design takes {low:g} to {high:g} wl")
     return size.metres(wavelength), size.unit if size.unit in METRES else "mm"
 
 
-def _layout(design: str, count: int, diameter: float) -> tuple[str, list[Stick]]:
+# The parasitic elements, in wavelengths
+
+
+def _parasitics(design: str, count: int, diameter: float) -> tuple[str, list[float], list[float]]:
+    """The design's title, each element's place ahead of the driver, and each one's length."""
     if design == "dipole":
-        return "A driven element alone.", []
+        return "A driven element alone.", [], []
     if design in NBS:
         title = f"The {design[4:]} wl Yagi of NBS Technical Note 688 (P. Viezbicke)."
-        return title, nbs(design, diameter)
-    if _is_dl6wu(design, count):
-        return f"A Yagi of {count} elements by DL6WU's rules.", dl6wu(count, diameter)
-    too_few = ", which is too few for DL6WU's rules" * (design == "dl6wu")
-    return f"A Yagi of {count} elements{too_few}.", short(count, diameter)
+        reflector, gap, directors = NBS[design]
+        behind, ahead = _REFLECTOR_GAP, [gap * n for n in range(1, len(directors) + 1)]
+        lengths = _recut([reflector, *directors], NBS_DIAMETER, diameter)
+    elif count >= _DL6WU_FEWEST_ELEMENTS[design]:
+        title = f"A Yagi of {count} elements by DL6WU's rules."
+        behind = _REFLECTOR_GAP
+        ahead = list(accumulate([*_DL6WU_GAPS, *[_DL6WU_LAST_GAP] * count][: count - 2]))
+        lengths = _dl6wu_lengths(count, diameter)
+    else:
+        too_few = ", which is too few for DL6WU's rules" if design == "dl6wu" else ""
+        title = f"A Yagi of {count} elements{too_few}."
+        (behind, *gaps), tabled = _SHORT[count]
+        ahead, lengths = list(accumulate(gaps)), _recut(tabled, USUAL_DIAMETER, diameter)
+    return title, [-behind, *ahead], lengths
 
 
-def _is_dl6wu(design: str, count: int) -> bool:
-    return count >= (FEWEST if design == "dl6wu" else LONG)
+def _dl6wu_lengths(count: int, diameter: float) -> list[float]:
+    """The reflector's, then the directors'. Wire thinner than his curves cover is recut."""
+    covered = max(diameter, min(_DL6WU_CURVES))
+    lengths = [(1 - 20 / (186.8769 * math.log(2 / covered) - 320)) / 2]
+    for n in range(1, count - 1):
+        by_diameter = [
+            (k1 - k2 * math.log(n)) * (1 - k3 * math.exp(-k4 * n))
+            for k1, k2, k3, k4 in _DL6WU_CURVES.values()
+        ]
+        lengths.append(float(np.interp(covered, list(_DL6WU_CURVES), by_diameter)))
+    return _recut(lengths, covered, diameter)
+
+
+def _recut(lengths: Iterable[float], old: float, new: float) -> list[float]:
+    """The lengths at which elements of a `new` diameter keep the self-reactance of the `old`."""
+    from scipy.optimize import brentq
+
+    @cache
+    def recut(length: float) -> float:
+        wanted = _reactance(length, old)
+        return float(brentq(lambda trial: _reactance(trial, new) - wanted, 0.25, 0.6, xtol=1e-6))
+
+    return list(lengths if old == new else map(recut, lengths))
+
+
+def _reactance(length: float, diameter: float) -> float:
+    """The self-reactance in ohms of a lone, centre-fed element, by NEC."""
+    cards = (
+        card("GW", 1, 15, 0, -length / 2, 0, 0, length / 2, 0, diameter / 2),
+        card("GE"),
+        card("EK"),
+        card("EX", 0, 1, 8, 0, 1),
+        card("FR", 0, 1, 0, 0, C / 1e6),
+        card("XQ"),
+    )
+    (z,) = next(engine.solve(Deck(cards))).impedances.values()
+    return z.imag
+
+
+# The driver and its match
 
 
 def _new_driver(name: str, stock: float, boom: float, scale: Scale) -> Driven:
@@ -266,62 +317,64 @@ def _new_driver(name: str, stock: float, boom: float, scale: Scale) -> Driven:
     return kind(length, scale.length(separation), scale.length(rod * scale.wavelength), diameter)
 
 
-def _matched(study: Study, design: str, driver: _Driver) -> tuple[Study, list[str]]:
-    """The study matched to a usual line, and what a reader should know of how."""
-    study = within_range(study.replace(reference=driver.ohms))
+def _matched(study: Study, design: str, driver: _DriverOption) -> tuple[Study, list[str]]:
+    """The study matched to a usual line, and notes for its heading on how that was done."""
+    study, notes = within_range(study.replace(reference=driver.ohms)), []
     if driver.match == "capacitor":
         bare = resonant(study.with_values({"driven.kind": "dipole"}))
         study = study.with_values({"driven.length": bare["driven.length"]})
         return matched_by(study, driver.match).study, []
-    if design in _COUNTS:
-        published = _is_dl6wu(design, len(study.antenna.directors) + 2)
-        ohms = _UNDER_HAIRPIN if driver.match == "hairpin" else driver.ohms
-        before, study = study, _trimmed(study.replace(reference=ohms), published)
-        notes = [
-            f"{key} was changed from DL6WU's {before[key]}, to suit this driver."
-            for key in (_FIRST_GAP, *_DL6WU_TRIMS)
-            if published and before[key] != study[key]
-        ]
+    trimmable = design in _DEFAULT_ELEMENTS  # an NBS design keeps its published sizes
+    if trimmable:
+        by_dl6wu = len(study.antenna.directors) + 2 >= _DL6WU_FEWEST_ELEMENTS[design]
+        ohms = _OHMS_BEFORE_HAIRPIN if driver.match == "hairpin" else driver.ohms
+        before, study = study, _trimmed(study.replace(reference=ohms), by_dl6wu)
+        for key in (_FIRST_GAP, *_DL6WU_TRIMS):
+            if by_dl6wu and before[key] != study[key]:
+                notes.append(f"{key} was changed from DL6WU's {before[key]}, to suit this driver.")
     else:
-        study, notes = resonant(study), []
-    z_in = solve_whole(written_case(study)).z_in
-    low = z_in.real * _NEAR_ENOUGH < 50
+        study = resonant(study)
+    z_in = _solved(study).z_in
+    low = z_in.real * _ACCEPTABLE_VSWR < 50
     if driver.match == "hairpin" or (design in NBS and low and driver.ohms == 50):
         study = study.replace(reference=50 if low else 200)  # it can only raise the resistance
-        notes += ["A hairpin raises its low resistance."] * (driver.match != "hairpin")
+        if driver.match != "hairpin":
+            notes.append("A hairpin raises its low resistance.")
         return matched_by(study, "hairpin").study, notes
-    return (study, notes) if design in _COUNTS else _with_transformer(study, z_in)
+    return (study, notes) if trimmable else _with_transformer(study, z_in)
 
 
-def _trimmed(study: Study, published: bool) -> Study:
-    """Matched by the driver's length and by its neighbours, which are kept clear of it."""
-    wavelength = wavelength_of(study)
+def _solved(study: Study) -> Solution:
+    return solve_whole(written_case(study))
+
+
+def _trimmed(study: Study, by_dl6wu: bool) -> Study:
+    """The study matched by small changes to the driver's length and to its neighbours."""
 
     def about(key: str, share: float) -> Range:
-        metres = size_of(study, key).metres(wavelength)
+        metres = size_of(study, key).metres(wavelength_of(study))
         return Range(metres * (1 - share), metres * (1 + share))
 
-    def vswr(trial: Study) -> float:
-        return solve_whole(written_case(trial)).vswr
-
-    for _ in range(8 * published):  # his first director stands close, for a narrow driver
-        if all(each.kind != "crowded" for each in notices_of(solve_whole(written_case(study)))):
+    # DL6WU's first director stands close, as for a narrow driver. Move it clear of a wide one.
+    for _ in range(8 if by_dl6wu else 0):
+        if all(each.kind != "crowded" for each in notices_of(_solved(study))):
             break
         study = resized(study, {_FIRST_GAP: about(_FIRST_GAP, 0.12).high}, 1e-3)
     with suppress(NecfoldError):  # a close director can leave no resonance until it is trimmed
         study = resonant(study)
-    trims = _DL6WU_TRIMS if published else _TRIMS if study.antenna.directors else _PAIR_TRIMS
-    for key, share in trims.items():
-        if vswr(study) > (_NEAR_ENOUGH if published else MATCHED_VSWR):
+    short_trims = _SHORT_TRIMS if study.antenna.directors else _TWO_ELEMENT_TRIMS
+    for key, share in (_DL6WU_TRIMS if by_dl6wu else short_trims).items():
+        if _solved(study).vswr > (_ACCEPTABLE_VSWR if by_dl6wu else MATCHED_VSWR):
             ranges = {"driven.length": about("driven.length", 0.12), key: about(key, share)}
-            study = min(study, matched(study, ranges, local=True), key=vswr)
+            trial = matched(study, ranges, local=True)
+            study = min(study, trial, key=lambda each: _solved(each).vswr)
     return study
 
 
 def _with_transformer(study: Study, z_in: complex) -> tuple[Study, list[str]]:
     """On the best of the usual lines, with a quarter wave of 75 ohm line if that does better."""
     study = study.replace(reference=usual_reference(z_in))
-    if theory.vswr(z_in, study.reference) <= max(_NEAR_ENOUGH, theory.vswr(75**2 / z_in, 50)):
+    if theory.vswr(z_in, study.reference) <= max(_ACCEPTABLE_VSWR, theory.vswr(75**2 / z_in, 50)):
         return study, []
     feed = Feed(length=f"{Feed().velocity_factor / 4:g} wl", impedance=75)
     note = f"A quarter wave of 75 ohm cable brings its {z_in.real:.0f} ohm near to 50 at the radio."

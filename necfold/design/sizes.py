@@ -1,4 +1,8 @@
-"""Putting computed sizes back into a study, in its own units and to a sensible precision."""
+"""From computed sizes in metres to a study.
+
+Tuning and optimising put new sizes into a study, in its own units and to a sensible precision.
+`init` and the importers draft a whole new study, with a remark on each key of its file.
+"""
 
 import math
 import textwrap
@@ -16,58 +20,8 @@ from necfold.study.file import parse_study, study_text
 from necfold.study.study import Study, design_frequency, wavelength_of
 from necfold.units import METRES, C, Frequency, Length
 
+# Round sizes, within one decade of metres and one doubling of inches.
 _METRIC_SIZES, _INCH_SIZES = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10), (1, 1.25, 1.5, 2)
-
-
-def rounded(metres: float, unit: str, wavelength: float, finest: float = 2e-5) -> Length:
-    """`metres` in `unit`, with just enough decimals to show `finest` of a wavelength."""
-    unit = "mm" if unit == "awg" else unit
-    decimals = math.ceil(-math.log10(Length.of(finest * wavelength, unit, wavelength).value))
-    return Length(round(Length.of(metres, unit, wavelength).value, decimals), unit)
-
-
-class Scale(NamedTuple):
-    """Writes metres in `unit`, to `finest` of a wavelength."""
-
-    unit: str
-    wavelength: float
-    finest: float = 1e-6
-
-    def length(self, metres: float) -> Length:
-        return rounded(metres, *self)
-
-    def stock(self, metres: float) -> float:
-        """The nearest size that is sold, or is easily marked out."""
-        inches = self.unit in ("in", "ft")
-        base, unit, sizes = (2, METRES["in"], _INCH_SIZES) if inches else (10, 1.0, _METRIC_SIZES)
-        step = unit * float(base) ** math.floor(math.log(metres / unit, base))
-        return step * min(sizes, key=lambda size: abs(math.log(size * step / metres)))
-
-    def diameter(self, radius: float) -> Length:
-        """Thin wire gets the decimals that it needs."""
-        finest = min(self.finest, 1e-6, radius / self.wavelength / 500)
-        return rounded(2 * radius, self.unit, self.wavelength, finest)
-
-
-def size_of(study: Study, key: str) -> Length:
-    """A key's size, or the one that it inherits."""
-    inherited = study.antenna.driven.diameter if key == "driven.other_diameter" else None
-    size = study[key] or inherited or study.diameter
-    assert size
-    return size
-
-
-def resized(study: Study, metres: Mapping[str, float], finest: float = 2e-5) -> Study:
-    """The study with new sizes for some keys, each in the unit that it had."""
-    wavelength = wavelength_of(study)
-    return study.with_values(
-        {
-            key: rounded(size, size_of(study, key).unit, wavelength, finest)
-            for key, size in metres.items()
-        }
-    )
-
-
 _REFERENCES = (50, 75, 200, 300)
 DRIVER_LENGTH, _SEPARATION = 0.46, 0.02  # wavelengths, before tuning
 
@@ -98,6 +52,58 @@ _TAIL = """
 """
 
 
+def rounded(metres: float, unit: str, wavelength: float, finest: float = 2e-5) -> Length:
+    """`metres` in `unit`, with just enough decimals to show `finest` of a wavelength."""
+    unit = "mm" if unit == "awg" else unit
+    decimals = math.ceil(-math.log10(Length.of(finest * wavelength, unit, wavelength).value))
+    return Length(round(Length.of(metres, unit, wavelength).value, decimals), unit)
+
+
+class Scale(NamedTuple):
+    """How a study's sizes are written: in `unit`, and rounded to `finest` of a wavelength."""
+
+    unit: str
+    wavelength: float
+    finest: float = 1e-6
+
+    def length(self, metres: float) -> Length:
+        return rounded(metres, *self)
+
+    def stock(self, metres: float) -> float:
+        """The nearest size, in metres, that is sold or is easily marked out."""
+        inches = self.unit in ("in", "ft")
+        base, unit, sizes = (2, METRES["in"], _INCH_SIZES) if inches else (10, 1.0, _METRIC_SIZES)
+        step = unit * float(base) ** math.floor(math.log(metres / unit, base))
+        return step * min(sizes, key=lambda size: abs(math.log(size * step / metres)))
+
+    def diameter(self, radius: float) -> Length:
+        """The diameter for a radius in metres. Thin wire gets the decimals that it needs."""
+        finest = min(self.finest, 1e-6, radius / self.wavelength / 500)
+        return rounded(2 * radius, self.unit, self.wavelength, finest)
+
+
+def size_of(study: Study, key: str) -> Length:
+    """A key's size, or the one that it inherits."""
+    inherited = study.antenna.driven.diameter if key == "driven.other_diameter" else None
+    size = study[key] or inherited or study.diameter
+    assert size
+    return size
+
+
+def resized(study: Study, metres: Mapping[str, float], finest: float = 2e-5) -> Study:
+    """The study with new sizes for some keys, each in the unit that it had."""
+    wavelength = wavelength_of(study)
+    return study.with_values(
+        {
+            key: rounded(size, size_of(study, key).unit, wavelength, finest)
+            for key, size in metres.items()
+        }
+    )
+
+
+# Drafting a new study
+
+
 def new_fold(
     stock: Rod,
     scale: Scale,
@@ -105,7 +111,10 @@ def new_fold(
     boom: float = 0.0,
     ends: str = "square",
 ) -> FoldedDipole:
-    """A fold of the tips' `stock`, to be tuned, whose wires clear a `boom` of this diameter."""
+    """An untuned fold, of the same metal and insulation as the tips of `stock`.
+
+    Unless a `separation` is given, its wires clear a `boom` of that diameter. Both are in metres.
+    """
     outer = 2 * (stock.radius + (stock.jacket.thickness if stock.jacket else 0))
     least = max(_SEPARATION * scale.wavelength, 4 * outer, 1.3 * (boom + outer))
     return FoldedDipole(
@@ -125,6 +134,7 @@ def stock_keys(rod: Rod, scale: Scale) -> dict[str, object]:
 
 
 def insulation_keys(jacket: Jacket | None, scale: Scale) -> dict[str, object]:
+    """The keys for an element's insulation, if it has any."""
     if not jacket:
         return {}
     return {
@@ -134,7 +144,7 @@ def insulation_keys(jacket: Jacket | None, scale: Scale) -> dict[str, object]:
 
 
 def draft(driven: Driven, rods: Sequence[Rod], scale: Scale) -> Study:
-    """A study of these elements, which share their commonest stock. `rods` run forwards."""
+    """A study of a driver and its parasitic `rods`, which are listed from the back of the boom."""
     places = [0.0, *(rod.x for rod in rods if rod.x > 0)]
     gaps = [-rod.x for rod in rods if rod.x < 0] + [b - a for a, b in pairwise(places)]
     elements = [
@@ -145,6 +155,7 @@ def draft(driven: Driven, rods: Sequence[Rod], scale: Scale) -> Study:
     frequency = Frequency(float(f"{C / scale.wavelength:.12g}"))
     study = Study(Yagi(driven, reflector, elements), frequency, model="auto")
     names = [*(name for name, _ in study.antenna.parasitics()), "driven"]
+    # The commonest diameter and insulation become the study's, so only the exceptions are listed.
     for group in (["diameter"], ["insulation_thickness", "insulation_permittivity"]):
         own = {name: tuple(study[f"{name}.{key}"] for key in group) for name in names}
         if all(map(all, own.values())):

@@ -29,23 +29,25 @@ class Tape:
         return next((step for step in steps if step <= _COARSEST * self.wavelength), steps[-1])
 
     def nearest(self, metres: float) -> float:
+        """A length rounded to whole divisions, still in metres."""
         return round(metres / self.step) * self.step
 
     def text(self, metres: float) -> str:
         """A length with no unit, such as 992.5 or 39 5/8. Feet are written 33' 4 1/8"."""
         metres = self.nearest(metres)
-        if self.unit == "ft":
-            feet, inches = divmod(round(abs(metres) / _INCH, 6), 12)
-            ahead = f"{feet:.0f}' {'0 ' * (0 < inches < 1)}" if feet else ""
-            return f'{"-" * (metres < 0)}{ahead}{_inches(inches)}"'
+        sign, inches = "-" if metres < 0 else "", round(abs(metres) / _INCH, 6)
         if self.unit == "in":
-            return "-" * (metres < 0) + _inches(round(abs(metres) / _INCH, 6))
+            return sign + _inches(inches)
+        if self.unit == "ft":
+            feet, inches = divmod(inches, 12)
+            zero = "0 " if 0 < inches < 1 else ""  # so 6' 0 7/8", which is hard to misread
+            return sign + (f"{feet:.0f}' {zero}" if feet else "") + f'{_inches(inches)}"'
         one = self.wavelength if self.unit == "wl" else METRES[self.unit]
         return f"{metres / one:z.{math.ceil(round(math.log10(one / self.step), 6))}f}"
 
     def labelled(self, metres: float) -> str:
         """`text` with its unit."""
-        return self.text(metres) + f" {self.unit}" * (self.unit != "ft")
+        return self.text(metres) if self.unit == "ft" else f"{self.text(metres)} {self.unit}"
 
     @property
     def stock_unit(self) -> str:
@@ -61,6 +63,7 @@ class Tape:
 
 
 def _inches(size: float) -> str:
+    """Inches with a fraction, such as 39 5/8, or in decimals where no 64th is exact."""
     if not (size * _FINEST_FRACTION).is_integer():
         return f"{size:g}"
     whole, part = divmod(Fraction(size), 1)
