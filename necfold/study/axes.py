@@ -1,10 +1,11 @@
 """The axes of a sweep: from a list or a range to the values along it."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from necfold.antenna.value import Parser
 from necfold.errors import NecfoldError, located, shown, suggest
 from necfold.units import Length, Quantity, parse_count
 
@@ -30,33 +31,31 @@ def cell(value: object) -> float | str:
 
 
 def read_axes(
-    specs: Mapping[str, Any],
-    parser: Callable[[str], Callable[[Any], Any]],
-    wavelength: float | None = None,
+    specs: Mapping[str, Any], parser: Callable[[str], Parser], wavelength: float | None = None
 ) -> dict[str, Axis]:
-    """An axis for each key, from a list or a range. `parser(key)` reads that key's values."""
-    makers: dict[str, tuple[int, Callable[[], Iterable[Any]]]] = {}
+    """An axis for each key, from a list or a range. `parser(key)` reads that key's values.
+
+    Every axis is counted before any value is made, so that too large a grid is refused at once.
+    """
+    counts, values, axes = {}, {}, {}
     for key, spec in specs.items():
         with located(key):
-            makers[key] = _maker(spec, parser(key), wavelength)
-    if (size := math.prod(count for count, _ in makers.values())) > MAX_POINTS:
+            counts[key], values[key] = _counted(spec, parser(key), wavelength)
+    if (size := math.prod(counts.values())) > MAX_POINTS:
         raise NecfoldError(
-            f"{', '.join(makers)}: the grid has {size:,} points, over the limit of"
+            f"{', '.join(specs)}: the grid has {size:,} points, over the limit of"
             f" {MAX_POINTS:,}; use fewer, or split the study"
         )
-    axes = {}
-    for key, (_, make) in makers.items():
+    for key in specs:
         with located(key):
-            axes[key] = Axis(tuple(make()))
+            axes[key] = Axis(tuple(values[key]))
     return axes
 
 
-def _maker(
-    spec: Any, parse: Callable[[Any], Any], wavelength: float | None
-) -> tuple[int, Callable[[], Iterable[Any]]]:
-    """How many values there will be, and a function that makes them."""
+def _counted(spec: Any, parse: Parser, wavelength: float | None) -> tuple[int, Iterable[Any]]:
+    """How many values an axis has, and the values, which are made only as they are taken."""
     if isinstance(spec, Axis):
-        return len(spec.values), lambda: spec.values
+        return len(spec.values), spec.values
     if isinstance(spec, Mapping):
         return _range(spec, parse, wavelength)
     if isinstance(spec, str) or not isinstance(spec, Iterable):
@@ -66,12 +65,13 @@ def _maker(
     listed: Any = spec if hasattr(spec, "__len__") else list(spec)
     if not len(listed):
         raise NecfoldError("the sweep is empty; list one or more values, or remove the key")
-    return len(listed), lambda: _in_one_unit([parse(value) for value in listed], wavelength)
+    return len(listed), _in_one_unit(map(parse, listed), wavelength)
 
 
 def _range(
-    spec: Mapping[str, Any], parse: Callable[[Any], Any], wavelength: float | None
-) -> tuple[int, Callable[[], Iterable[Any]]]:
+    spec: Mapping[str, Any], parse: Parser, wavelength: float | None
+) -> tuple[int, Iterable[Any]]:
+    """The same for evenly spaced values from `start` to `stop`, by `points` or by `step`."""
     for key in spec:
         if key not in _RANGE_KEYS:
             raise NecfoldError(f"{shown(key)} is not a key of a range; {suggest(key, _RANGE_KEYS)}")
@@ -102,14 +102,16 @@ def _range(
             return Length(number, first.unit)
         return type(first)(number) if isinstance(first, Quantity) else number
 
-    return count, lambda: map(value, range(count))
+    return count, map(value, range(count))
 
 
-def _in_one_unit(values: list[Any], wavelength: float | None) -> list[Any]:
+def _in_one_unit(given: Iterable[Any], wavelength: float | None) -> Iterator[Any]:
+    """The values, with lengths of mixed units all in the first one's, or in mm beside a gauge."""
+    values = list(given)
     units = {value.unit for value in values if isinstance(value, Length)}
-    if len(units) < 2:
-        return values
-    if "wl" in units and wavelength is None:
-        raise NecfoldError("it mixes wl with other units; give the design frequency")
-    unit = "mm" if "awg" in units else values[0].unit
-    return [Length.of(v.metres(wavelength or 1), unit, wavelength or 1) for v in values]
+    if len(units) > 1:
+        if "wl" in units and wavelength is None:
+            raise NecfoldError("it mixes wl with other units; give the design frequency")
+        unit = "mm" if "awg" in units else values[0].unit
+        values = [Length.of(v.metres(wavelength or 1), unit, wavelength or 1) for v in values]
+    yield from values

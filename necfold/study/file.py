@@ -1,4 +1,8 @@
-"""Reading and writing study files."""
+"""Study files: reading their TOML, and writing it back.
+
+A study remembers the text that it was read from. Saving compares the study with what that text
+says, and rewrites only the keys that differ, so the user's comments and spellings are kept.
+"""
 
 import math
 import os
@@ -23,7 +27,31 @@ _CURLY_QUOTES = str.maketrans("“”„‘’", '"""\'\'')
 
 
 def load(path: PathLike) -> Study:
-    """Read a study file."""
+    """Read a study file.
+
+    Parameters
+    ----------
+    path : str or path-like
+        A study in TOML, in any usual text encoding.
+
+    Returns
+    -------
+    Study
+        The study. It remembers the file's text, so that `save` keeps its comments.
+
+    Raises
+    ------
+    NecfoldError
+        If the file cannot be read, is a NEC deck, or has a key that is unknown, missing or
+        unusable. The message names the file, the key or line, and how to mend it.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> study = nf.load("decks/yagi_70cm.toml")
+    >>> print(study.frequency, study["reflector.spacing"])
+    432 MHz 145.82 mm
+    """
     with located(os.fspath(path)):
         if Path(path).suffix.lower() == ".nec":
             raise NecfoldError("this is a deck, not a study; make one with necfold import")
@@ -53,28 +81,30 @@ def parse_study(text: str, source: str = "") -> Study:
     _check_placing(data)
     antenna = Yagi(**{name: data.pop(name) for name in keys_of(Yagi) if name in data})
     if "sweep" in data:
-        data["sweep"] = dotted(_checked_table(data["sweep"], "sweep"))
+        if not isinstance(sweep := data["sweep"], dict):
+            raise NecfoldError(f"sweep: {shown(sweep)} is not a table; put its keys under [sweep]")
+        data["sweep"] = _dotted(sweep)
         data["retune"] = data["sweep"].pop("retune", False)
         if not data["sweep"] and not data["retune"]:
             raise NecfoldError("sweep: it is empty; add a key to sweep, or remove [sweep]")
     return remembering(Study(antenna, **data), source, text)
 
 
-def dotted(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """A [sweep] table by whole keys, as TOML nests those that are not in quotes."""
+def _dotted(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """A [sweep] table by dotted keys, as TOML nests those that are not in quotes."""
     flat: dict[str, Any] = {}
     for key, value in table.items():
-        is_range = isinstance(value, dict) and not all(
-            isinstance(each, dict | list) for each in value.values()
-        )
-        if isinstance(value, dict) and value and not is_range:
-            flat |= dotted(value, f"{prefix}{key}.")
+        # A range is a table too, but it holds single values rather than lists or tables.
+        inner = value.values() if isinstance(value, dict) else ()
+        if inner and all(isinstance(each, dict | list) for each in inner):
+            flat |= _dotted(value, f"{prefix}{key}.")
         else:
             flat[prefix + key] = value
     return flat
 
 
 def _parse_toml(text: str) -> tuple[str, dict[str, Any]]:
+    """The text, with a word processor's quotes straightened if it needs that, and its data."""
     fault = ""
     for attempt in (text, text.translate(_CURLY_QUOTES)):
         try:
@@ -93,12 +123,6 @@ def _parse_toml(text: str) -> tuple[str, dict[str, Any]]:
     )
 
 
-def _checked_table(value: object, name: str) -> dict[str, Any]:
-    if not isinstance(value, dict):
-        raise NecfoldError(f"{name}: {shown(value)} is not a table; put its keys under [{name}]")
-    return value
-
-
 def _check_placing(data: Mapping[str, object]) -> None:
     """Name a top-level key that has slipped under a table's heading."""
     for name, declared in (keys_of(Study) | keys_of(Yagi)).items():
@@ -114,7 +138,32 @@ def _check_placing(data: Mapping[str, object]) -> None:
 
 
 def save(study: Study, path: PathLike) -> None:
-    """Write `study` as a study file."""
+    """Write a study file.
+
+    A study that came from a file keeps that file's comments and spellings, and only the keys that
+    have changed are written anew. Any other is written without the keys that have their defaults.
+
+    Parameters
+    ----------
+    study : Study
+        The study to write.
+    path : str or path-like
+        Where to write it, as TOML in UTF-8. A file that is already there is replaced, but only
+        once the new one is complete.
+
+    Raises
+    ------
+    NecfoldError
+        If the file cannot be written.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> study = nf.load("decks/yagi_70cm.toml").with_values({"reflector.spacing": "150 mm"})
+    >>> nf.save(study, "wider.toml")
+    >>> nf.load("wider.toml") == study
+    True
+    """
     write_text(path, study_text(study))
 
 
@@ -132,6 +181,7 @@ def study_text(study: Study) -> str:
 
 
 def _update(table: MutableMapping[str, Any], old: dict[str, Any], new: dict[str, Any]) -> None:
+    """Edit one table of a file, which says `old`, so that it says `new`."""
     written = {SPELLINGS.get(key, key): key for key in table}
     for key in old.keys() - new.keys():
         table.pop(written.get(key, key), None)
@@ -174,10 +224,9 @@ def _are_tables(value: object) -> bool:
 def _data(study: Study) -> dict[str, Any]:
     """The study as TOML's plain values, less those that are the default."""
     data = _table(study)
-    if names := [
-        name for name, value in CONDUCTIVITIES.items() if value == data.get("conductivity")
-    ]:
-        data["conductivity"] = names[0]
+    metals = [name for name, value in CONDUCTIVITIES.items() if value == data.get("conductivity")]
+    if metals:
+        data["conductivity"] = metals[0]
     sweep = {key: _plain(axis.values) for key, axis in study.sweep.items()}
     sweep |= {"retune": True} if data.pop("retune", False) else {}
     tables = {name: data.pop(name) for name in list(data) if keys_of(Study)[name].kinds}
@@ -185,6 +234,7 @@ def _data(study: Study) -> dict[str, Any]:
 
 
 def _table(value: Value, usual: str = "") -> dict[str, Any]:
+    """A table's keys as plain values. Its `kind` is left out if it is the `usual` one."""
     table: dict[str, object] = {"kind": kind_of(value)} if kind_of(value) != usual else {}
     for name, declared in keys_of(type(value)).items():
         given, default = getattr(value, name), declared.default

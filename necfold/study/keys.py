@@ -1,4 +1,9 @@
-"""Whole keys, such as "directors.2.length": finding, reading and changing them in nested values."""
+"""A study's keys by their dotted names, such as "directors.2.length".
+
+A study is a tree of frozen values, one for each table of its file. `entries` lists every key in the
+tree, and `changed` copies the tree with new values for some of them. In a list of tables, a name
+without a number, such as "directors.length", stands for that key in all of them.
+"""
 
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
@@ -18,9 +23,9 @@ from necfold.antenna.value import (
 from necfold.errors import NecfoldError, located, suggest
 from necfold.units import Length, Quantity
 
-INLINE = "antenna"  # a study's antenna lends its keys to the study, with no prefix
+INLINE = "antenna"  # its keys take no prefix: "driven.length", not "antenna.driven.length"
 V = TypeVar("V", bound=Value)
-Changes = dict[tuple[str, ...], object]
+Changes = dict[tuple[str, ...], object]  # new values, by the parts of their dotted names
 
 
 class Entry(NamedTuple):
@@ -47,10 +52,9 @@ def _entries(kind: type[Value], value: Value | None, prefix: str) -> Iterator[tu
             yield prefix + name, Entry(declared, part, absent)
             for number, each in enumerate(part or (), 1):
                 yield from _entries(type(each), each, f"{inner}{number}.")
-            for each in (part or ())[:1]:
-                yield from (
-                    (k, e._replace(shared=True)) for k, e in _entries(type(each), each, inner)
-                )
+            if part:
+                for key, first in _entries(type(part[0]), part[0], inner):
+                    yield key, first._replace(shared=True)
         else:
             if kind_of(part):
                 read = one_of(*map(kind_of, declared.kinds))
@@ -59,11 +63,12 @@ def _entries(kind: type[Value], value: Value | None, prefix: str) -> Iterator[tu
 
 
 def spelled(key: str) -> str:
+    """A key in necfold's own spelling, such as "optimize" for "optimise"."""
     return ".".join(SPELLINGS.get(word, word) for word in str(key).split("."))
 
 
 def entry(value: Value, key: str) -> Entry:
-    """Raises, with the nearest key, if there is no such key."""
+    """One key's entry. If there is no such key, the error suggests the nearest."""
     known = entries(value)
     if spelled(key) not in known:
         raise NecfoldError(f"this study has no such key; {suggest(key, known)}")
@@ -71,7 +76,7 @@ def entry(value: Value, key: str) -> Entry:
 
 
 def changed(value: V, values: Mapping[str, object]) -> V:
-    """A copy with new values for whole keys. A table that is absent is made from them."""
+    """A copy with new values for dotted keys. A table that is absent is made from them."""
     try:
         return _changed(value, {_path(key): each for key, each in values.items()})
     except LookupError:
@@ -87,6 +92,7 @@ def _path(key: str) -> tuple[str, ...]:
 
 
 def _changed(value: V, changes: Changes) -> V:
+    """A copy of one table, checked again. Raises `KeyError` for a key that it does not have."""
     keys, new = keys_of(type(value)), object.__new__(type(value))
     vars(new).update(vars(value))  # a sweep comes here for every row, and `copy` is slow
     if INLINE in keys:
@@ -95,7 +101,7 @@ def _changed(value: V, changes: Changes) -> V:
             for path, each in changes.items()
         }
     for name, inner in _grouped(changes).items():
-        declared = keys[name]
+        declared = keys[name]  # the empty path in `inner` is this key itself, not one within it
         if () in inner and len(inner) == 1 and (declared.many or not declared.kinds):
             assign(new, name, inner[()])
         elif () in inner or not declared.kinds:
@@ -111,6 +117,7 @@ def _changed(value: V, changes: Changes) -> V:
 
 
 def _grouped(changes: Changes) -> dict[str, Changes]:
+    """The changes by the first part of their names, each under the rest of its name."""
     groups: dict[str, Changes] = {}
     for path, each in changes.items():
         groups.setdefault(path[0], {})[path[1:]] = each
@@ -144,7 +151,7 @@ def _changed_table(declared: Declared, part: Value | None, changes: Changes) -> 
 
 
 def column_name(value: Value, key: str, sample: object) -> str:
-    """A swept key with the unit of its values, one of which is `sample`."""
+    """A swept key's column, such as "reflector.spacing_mm". `sample` is one of its values."""
     sized = isinstance(sample, Length | Quantity)
     unit = getattr(sample, "unit", "").lower() if sized else entry(value, key).declared.unit
     return f"{key}_{unit}" if unit else key
