@@ -39,7 +39,7 @@ def redraws(key: str) -> list[float]:
         next(each for each in document.session_callbacks if not hasattr(each, "timeout")).callback()
         Protocol().create("PATCH-DOC", [e for e in events if isinstance(e, DocumentPatchedEvent)])
         seconds.append(time.process_time() - start)
-        assert "From the fast path" in document.select_one({"name": "status"}).text
+        assert "From the coupled solver" in document.select_one({"name": "status"}).text
         events.clear()
     return seconds
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import zip_longest
 
 import numpy as np
 from bokeh.models import BoxAnnotation, ColumnDataSource, DataRange1d, Range1d, Span
@@ -13,40 +14,44 @@ from necfold.output.plot.style import COLOURS, GREY
 from necfold.page.snapshot import Snapshot
 
 PINNED = COLOURS[1:5]
-_RANGE_DB, _RING_DB = 40, 10
+_RANGE_DB, _RING_DB = 40, 10  # of a polar pattern: from its centre to its rim, and between rings
 _Trace = tuple[Sequence[float] | np.ndarray, Sequence[float] | np.ndarray]
 
 
 class Chart:
-    """A figure with a line for the present design and one for each pin."""
+    """A figure with a line for the present design, and a dashed one for each pinned design."""
 
     def __init__(self, title: str, height: int, **options: object) -> None:
         self.figure = figure(
             title=title, height=height, toolbar_location=None, tools="", sizing_mode="stretch_width"
         )
         self.figure.update(**options)
-        self._lines = [ColumnDataSource({"x": [], "y": []}) for _ in range(1 + len(PINNED))]
-        for source, colour in zip(self._lines[1:], PINNED, strict=True):
+        self._pins: Sequence[Snapshot] = ()
+        self._present = ColumnDataSource({"x": [], "y": []})
+        self._pinned = [ColumnDataSource({"x": [], "y": []}) for _ in PINNED]
+        for source, colour in zip(self._pinned, PINNED, strict=True):
             self.figure.line(source=source, color=colour, line_width=2, line_dash="dashed")
-        self.figure.line(source=self._lines[0], color=COLOURS[0], line_width=2.5)
+        self.figure.line(source=self._present, color=COLOURS[0], line_width=2.5)
 
     def trace(self, snapshot: Snapshot) -> _Trace:
+        """The x and y of one design's line."""
         raise NotImplementedError
 
     def show(self, snapshot: Snapshot) -> None:
-        self._put(0, snapshot)
+        self._draw(self._present, snapshot)
 
     def pin(self, pins: Sequence[Snapshot]) -> None:
-        for index in range(len(PINNED)):
-            self._put(index + 1, pins[index] if index < len(pins) else None)
+        self._pins = pins
+        for source, snapshot in zip_longest(self._pinned, pins):
+            self._draw(source, snapshot)
 
-    def _put(self, index: int, snapshot: Snapshot | None) -> None:
+    def _draw(self, source: ColumnDataSource, snapshot: Snapshot | None) -> None:
         x, y = self.trace(snapshot) if snapshot else ((), ())
-        self._lines[index].data = {"x": np.array(x), "y": np.array(y)}
+        source.data = {"x": np.array(x), "y": np.array(y)}
 
 
-class Drawing(Chart):
-    """The wires to scale, seen along one axis."""
+class WireChart(Chart):
+    """The wires to scale, with the axes `across` and `up` of x, y and z (0, 1 and 2)."""
 
     def __init__(self, title: str, height: int, across: int, up: int) -> None:
         super().__init__(title, height, match_aspect=True, min_border_left=45)
@@ -69,13 +74,12 @@ class Drawing(Chart):
         return points[:, self._axes[0]], points[:, self._axes[1]]
 
 
-class Pattern(Chart):
+class PatternChart(Chart):
     """A polar cut, whose outer ring follows the highest gain on it."""
 
     def __init__(self, cut: str) -> None:
-        super().__init__("", 300, match_aspect=True)
-        self._cut, self._top = cut, 0.0
-        self._pins: Sequence[Snapshot] = ()
+        super().__init__("", 300, match_aspect=True, sizing_mode="fixed", width=270)
+        self._cut, self._top = cut, 0.0  # "e" or "h", and the outer ring's gain in dBi
         self.figure.axis.visible = self.figure.grid.visible = False
         self.figure.outline_line_color = None
         self._radii = np.arange(_RING_DB, _RANGE_DB + 1, _RING_DB)
@@ -104,9 +108,10 @@ class Pattern(Chart):
             self._top, places = top, (self._radii - 2) * np.exp(2.2j)
             texts = [f"{top - _RANGE_DB + radius:z.0f}" for radius in self._radii]
             self._rings.data = {"x": places.real, "y": places.imag, "text": texts}
-            super().pin(self._pins)
+            self.pin(self._pins)  # on the new scale
         solution = snapshot.solution
         case = case_of(solution)
+        # Over ground, the azimuth cut is a cone at the main lobe's elevation.
         cone = case.ground and (self._cut == "e") != case.vertical
         where = f", {solution.elevation_deg:.0f}° up" if cone else ""
         self.figure.title.text = (
@@ -114,12 +119,8 @@ class Pattern(Chart):
         )
         super().show(snapshot)
 
-    def pin(self, pins: Sequence[Snapshot]) -> None:
-        self._pins = pins
-        super().pin(pins)
 
-
-class Curve(Chart):
+class BandChart(Chart):
     """A figure across the band, with a dot for its value at the design frequency."""
 
     def __init__(self, name: str, title: str, first: Snapshot, least_span: float) -> None:
@@ -147,11 +148,13 @@ class Curve(Chart):
         self._dot.data = {"x": [solution.frequency / 1e6], "y": [getattr(solution, self._name)]}
 
 
-class Match(Curve):
+class VswrChart(BandChart):
     """The VSWR, on a scale that shows the match rather than the band's edges."""
 
-    def __init__(self, title: str, first: Snapshot) -> None:
-        super().__init__("vswr_radio", title, first, 1)
+    def __init__(self, first: Snapshot) -> None:
+        case = case_of(first.solution)
+        where, ohms = (" at the radio", case.feed.radio) if case.feed else ("", case.reference)
+        super().__init__("vswr_radio", f"VSWR{where} on {ohms:g} Ω", first, 1)
         self.figure.y_range = Range1d(1, 3)
 
     def show(self, snapshot: Snapshot) -> None:
@@ -159,20 +162,15 @@ class Match(Curve):
         self.figure.y_range.end = max(3, math.ceil(min(1.3 * snapshot.solution.vswr_radio, 100)))
 
 
-def charts(first: Snapshot) -> list[list[Chart]]:
-    """The pictures, in rows."""
-    case = case_of(first.solution)
-    ohms = case.feed.radio if case.feed else case.reference
-    match = f"VSWR{' at the radio' * bool(case.feed)} on {ohms:g} Ω"
+def charts(first: Snapshot) -> list[Chart]:
+    """The two drawings, the two patterns, and then the curves across the band."""
+    view = "the side" if case_of(first.solution).vertical else "above"
     return [
-        [
-            Drawing(f"From {'the side' if case.vertical else 'above'} (m), forward →", 195, 0, 1),
-            Drawing("The driver, seen along the boom (m)", 105, 1, 2),
-        ],
-        [Pattern("e"), Pattern("h")],
-        [
-            Curve("gain_dbi", label("gain_dbi"), first, 0.5),
-            Curve("front_back_db", label("front_back_db"), first, 2),
-            Match(match, first),
-        ],
+        WireChart(f"From {view} (m), forward →", 195, 0, 1),
+        WireChart("The driver, seen along the boom (m)", 105, 1, 2),
+        PatternChart("e"),
+        PatternChart("h"),
+        BandChart("gain_dbi", label("gain_dbi"), first, 0.5),
+        BandChart("front_back_db", label("front_back_db"), first, 2),
+        VswrChart(first),
     ]

@@ -5,23 +5,26 @@ import logging
 import threading
 from concurrent.futures import Future
 from importlib.util import find_spec
-from typing import TYPE_CHECKING
+from socket import socket
 
 from necfold.errors import NecfoldError, located
 from necfold.page.snapshot import band_of, starting_point, whole
 from necfold.study.file import StudyLike, as_study
 from necfold.study.study import Study, path_of
 
-if TYPE_CHECKING:
-    import socket
-
-    from bokeh.document import Document
-
 LOOPBACK = "127.0.0.1"
 
 
 class Page:
-    """A live page that is being served at `url`. `study` is the design last shown on it."""
+    """A live page that is being served, as `explore` returns it. A notebook shows it in a frame.
+
+    Attributes
+    ----------
+    url : str
+        Its address, on 127.0.0.1.
+    study : Study
+        The design last shown on it.
+    """
 
     def __init__(self, study: Study, port: int) -> None:
         from tornado.netutil import bind_sockets
@@ -49,14 +52,16 @@ class Page:
         self._loop = started.result()
 
     def close(self) -> None:
-        """Stop serving."""
+        """Stop serving, and free the port. Closing it again does nothing."""
         if self._thread.is_alive():
             self._loop.call_soon_threadsafe(self._stop.set)
             self._thread.join()
 
     async def _serve(
-        self, sockets: list["socket.socket"], started: Future[asyncio.AbstractEventLoop]
+        self, sockets: list[socket], started: Future[asyncio.AbstractEventLoop]
     ) -> None:
+        """Run Bokeh's server until `close`. Once it is up, `started` is given its event loop."""
+        from bokeh.document import Document
         from bokeh.server.server import BaseServer
         from bokeh.server.tornado import BokehTornado
         from tornado.httpserver import HTTPServer
@@ -64,7 +69,7 @@ class Page:
 
         from necfold.page.session import Session
 
-        def open_session(document: "Document") -> None:
+        def open_session(document: Document) -> None:
             Session(document, self._first, self._note, lambda study: setattr(self, "study", study))
 
         logging.getLogger("tornado.access").setLevel(logging.ERROR)
@@ -83,17 +88,37 @@ class Page:
         return f"<necfold's live page at {self.url}>"
 
     def _repr_html_(self) -> str:
-        frame = (
-            f'<iframe src="{self.url}" title="necfold" style="width:100%;height:860px;border:0">'
-        )
-        return f'{frame}</iframe><a href="{self.url}" target="_blank">{self.url}</a>'
+        style = "width:100%;height:860px;border:0"
+        frame = f'<iframe src="{self.url}" title="necfold" style="{style}"></iframe>'
+        return f'{frame}<a href="{self.url}" target="_blank">{self.url}</a>'
 
 
 def explore(source: StudyLike, *, port: int = 0, **settings: object) -> Page:
-    """Serve a page with a slider for each length and spacing. A notebook shows the result.
+    """Serve a live page with a slider for each length and spacing.
 
-    It listens on 127.0.0.1 until its `close` is called or Python ends, by default on any free
-    `port`. Its `study` is the design as you have left it. `settings` are those of `Study`.
+    The page redraws the antenna, its patterns and its curves across the band as a size is moved.
+    It is served to this computer alone, on 127.0.0.1, until it is closed or Python ends. It needs
+    the ``explore`` extra.
+
+    Parameters
+    ----------
+    source : Study, antenna or path
+        A study, an antenna such as a `Yagi`, or the path of a study file. No file is changed.
+    port : int, default 0
+        The TCP port to listen on. With 0, any free port is taken.
+    **settings
+        Arguments of `Study`, which override the source's.
+
+    Returns
+    -------
+    Page
+        The running page, which a notebook shows in a frame. Its ``url`` is the address to open in
+        a browser, its ``study`` is the design as you have left it, and ``close()`` stops it.
+
+    Raises
+    ------
+    NecfoldError
+        If Bokeh is not installed, the port cannot be used, or the antenna cannot be solved.
     """
     if not find_spec("bokeh"):
         raise NecfoldError(

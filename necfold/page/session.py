@@ -1,8 +1,13 @@
-"""One browser tab's page: its widgets, and what each change does."""
+"""One browser tab's page: its widgets, and what each change does.
+
+When a size is moved, the page is redrawn at once from the coupled solver. When the sizes have
+been still for a moment, a full NEC solve confirms the result, or replaces it.
+"""
 
 import base64
 import math
 from collections.abc import Callable
+from functools import partial
 from html import escape
 from pathlib import Path
 
@@ -22,12 +27,20 @@ from necfold.study.keys import column_name, entries
 from necfold.study.study import Study, path_of
 from necfold.units import Length, Quantity
 
-_FIXED = ("feed.", "optimize.", "boom.")
+_FIXED = ("feed.", "optimize.", "boom.")  # tables whose sizes get no slider
 _STEPS = 300  # along a slider, at least
+_REST_MS = 350  # without a change, before the full NEC solve
+_ESTIMATED, _CONFIRMED = "From the coupled solver…", "Confirmed by a full NEC solve."
+_RED, _AMBER = "#b00020", "#8a4b00"  # for errors and for warnings
+
+# Text, rows and columns that take the width that they are given.
+_text = partial(Div, disable_math=True, sizing_mode="stretch_width")
+_row = partial(Row, sizing_mode="stretch_width")
+_column = partial(Column, sizing_mode="stretch_width")
 
 
 def movable(study: Study) -> dict[str, Length | Quantity]:
-    """The study's lengths, spacings and capacitor, from the back of the boom. Stock stays."""
+    """The study's lengths, spacings and capacitor, from the back of the boom. Not its diameters."""
     sizes = {
         key: entry.value
         for key, entry in entries(study).items()
@@ -39,13 +52,13 @@ def movable(study: Study) -> dict[str, Length | Quantity]:
 
 
 class Control:
-    """One size. `moved` is called when the user changes it."""
+    """A number box and a slider for one size. `moved` is called when the user changes it."""
 
     def __init__(
         self, study: Study, key: str, size: Length | Quantity, moved: Callable[[], None]
     ) -> None:
         self.unit, self.value, self._moved = size.unit, float(cell(size)), moved
-        # An element's length does all that it can within a few per cent, and a spacing does not.
+        # An element's length is of use only near resonance, but a spacing needs a wide range.
         tuned = key.endswith(".length") and not key.startswith("hairpin") and "sections" not in key
         low, high = (share * self.value for share in ((0.85, 1.15) if tuned else (0.2, 2.5)))
         step = 10 ** math.floor(math.log10((high - low) / _STEPS))
@@ -63,7 +76,7 @@ class Control:
             margin=(5, 14, 14, 8),
             name=f"{key} slider",
         )
-        self.row = Row(children=[self.box, self.slider], sizing_mode="stretch_width")
+        self.row = _row(children=[self.box, self.slider])
         for widget in (self.box, self.slider):
             widget.on_change("value", self._changed)
 
@@ -72,7 +85,7 @@ class Control:
         return f"{self.value:.10g} {self.unit}"
 
     def show(self, value: float) -> None:
-        """Put both widgets at `value`, with the slider widened to reach it if it is sound."""
+        """Put both widgets at `value`, with the slider widened to reach it if it is positive."""
         self.value = value
         if value > 0:
             self.slider.start = min(self.slider.start, value)
@@ -88,11 +101,12 @@ class Control:
             self._moved()
 
 
-_REST_MS = 350  # without a change, before the whole solve
-_BAD, _CAUTION = "#b00020", "#8a4b00"
-
-
 class Session:
+    """The page in one tab, which starts at the design `first` with a `note` under its heading.
+
+    `keep` is called with each design that is shown.
+    """
+
     def __init__(
         self, document: Document, first: Snapshot, note: str, keep: Callable[[Study], None]
     ) -> None:
@@ -105,17 +119,17 @@ class Session:
         self._controls = {
             key: Control(first.study, key, size, self._moved) for key, size in self._start.items()
         }
-        self._texts = {
-            name: Div(name=name, disable_math=True, sizing_mode="stretch_width")
-            for name in ("figures", "status", "messages", "pins")
-        }
+        self._figures, self._status = _text(name="figures"), _text(name="status")
+        self._pin_list, self._warnings = _text(name="pins"), _text(name="messages")
         self._download = Div(name="download", disable_math=True, align="center")
-        self._rows = charts(first)
+        self._charts = charts(first)
         document.title = f"{self._name} - necfold"
-        document.add_root(self._layout(note))
+        styles = {"flex-wrap": "wrap", "padding": "8px", "box-sizing": "border-box"}
+        document.add_root(_row(children=[self._inputs(note), self._results()], styles=styles))
         self._show(first)
 
-    def _layout(self, note: str) -> Row:
+    def _inputs(self, note: str) -> Column:
+        """The left of the page: the heading, the buttons and the sliders."""
         actions = {
             "Retune driver": self._retune,
             "Pin": self._pin,
@@ -126,41 +140,19 @@ class Session:
         for button, action in zip(buttons, actions.values(), strict=True):
             button.on_event("button_click", action)
         orientation = case_of(self._first.solution).orientation
-        heading = Div(
-            text=f"<h2 style='margin:0'>{escape(self._name)}</h2>{escape(orientation)} {note}",
-            disable_math=True,
-            sizing_mode="stretch_width",
-        )
-        sizes = Column(
-            children=[each.row for each in self._controls.values()],
-            sizing_mode="stretch_width",
-            styles={"max-height": "calc(100vh - 150px)", "overflow": "hidden auto"},
-        )
-        left = Column(
-            children=[heading, Row(children=[*buttons, self._download]), sizes], width=450
-        )
-        drawing, patterns, curves = ([chart.figure for chart in row] for row in self._rows)
-        for each in patterns:
-            each.update(sizing_mode="fixed", width=270)
-        views = Column(children=drawing, sizing_mode="stretch_width")
-        pictures = [
-            Row(children=row, sizing_mode="stretch_width") for row in ([views, *patterns], curves)
-        ]
-        texts = self._texts
-        right = Column(
-            children=[
-                texts["figures"],
-                texts["status"],
-                *pictures,
-                texts["pins"],
-                texts["messages"],
-            ],
-            sizing_mode="stretch_width",
-            min_width=760,
-        )
-        styles = {"flex-wrap": "wrap", "padding": "8px", "box-sizing": "border-box"}
-        right.styles = {"flex": "1 1 760px"}
-        return Row(children=[left, right], sizing_mode="stretch_width", styles=styles)
+        heading = f"<h2 style='margin:0'>{escape(self._name)}</h2>{escape(orientation)} {note}"
+        scrolling = {"max-height": "calc(100vh - 150px)", "overflow": "hidden auto"}
+        sizes = _column(children=[each.row for each in self._controls.values()], styles=scrolling)
+        toolbar = Row(children=[*buttons, self._download])
+        return Column(children=[_text(text=heading), toolbar, sizes], width=450)
+
+    def _results(self) -> Column:
+        """The right of the page: the figures, the charts and the warnings."""
+        plan, driver, e_plane, h_plane, *curves = (chart.figure for chart in self._charts)
+        pictures = _row(children=[_column(children=[plan, driver]), e_plane, h_plane])
+        rows = [self._figures, self._status, pictures, _row(children=curves)]
+        rows += [self._pin_list, self._warnings]
+        return _column(children=rows, min_width=760, styles={"flex": "1 1 760px"})
 
     def _wanted(self) -> Study:
         """The study that the controls describe. A size that is untouched keeps its spelling."""
@@ -181,6 +173,7 @@ class Session:
             self._attempt(whole)
 
     def _attempt(self, make: Callable[[Study, Band], Snapshot | None]) -> bool:
+        """Solve the wanted design by `make`, and show it. Returns whether it can be built."""
         try:
             snapshot = make(self._wanted(), self._band)
         except NecfoldError as error:
@@ -189,28 +182,25 @@ class Session:
         if snapshot:
             self._show(snapshot)
         else:
-            self._texts["status"].text = "Solving in full, as the fast path does not apply here…"
+            self._status.text = "The coupled solver does not apply here; making a full NEC solve…"
         return True
 
     def _refuse(self, message: str) -> None:
-        self._texts["status"].text = f"<b role='alert' style='color:{_BAD}'>{escape(message)}</b>"
+        self._status.text = f"<b role='alert' style='color:{_RED}'>{escape(message)}</b>"
 
     def _show(self, snapshot: Snapshot) -> None:
-        self._shown, texts = snapshot, self._texts
+        self._shown = snapshot
         self._keep(snapshot.study)
         self._document.hold("combine")
         try:
-            for row in self._rows:
-                for chart in row:
-                    chart.show(snapshot)
-            texts["figures"].text = _figures(snapshot)
-            texts["messages"].text = "".join(
-                f"<p role='status' style='color:{_CAUTION}'><b>Warning:</b> {escape(each)}</p>"
+            for chart in self._charts:
+                chart.show(snapshot)
+            self._figures.text = _figures_html(snapshot)
+            self._warnings.text = "".join(
+                f"<p role='status' style='color:{_AMBER}'><b>Warning:</b> {escape(each)}</p>"
                 for each in snapshot.solution.warnings
             )
-            texts["status"].text = (
-                "Confirmed by a whole solve." if snapshot.confirmed else "From the fast path…"
-            )
+            self._status.text = _CONFIRMED if snapshot.confirmed else _ESTIMATED
             data = base64.b64encode(study_text(snapshot.study).encode()).decode()
             self._download.text = (
                 f'<a download="{escape(self._name)}" href="data:application/toml;base64,{data}">'
@@ -220,6 +210,7 @@ class Session:
             self._document.unhold()
 
     def _adopt(self, study: Study) -> None:
+        """Move every control to the size that it has in `study`."""
         for key, size in movable(study).items():
             if key in self._controls:
                 self._controls[key].show(float(cell(size)))
@@ -244,9 +235,8 @@ class Session:
 
     def _set_pins(self, pins: list[Snapshot]) -> None:
         self._pins = pins
-        for row in self._rows:
-            for chart in row:
-                chart.pin(pins)
+        for chart in self._charts:
+            chart.pin(pins)
         lines = []
         for pin, colour in zip(pins, PINNED, strict=False):
             sizes, solution = movable(pin.study), pin.solution
@@ -256,10 +246,11 @@ class Session:
                 f" VSWR {solution.vswr_radio:.3g}, with {', '.join(moved) or 'the starting sizes'}"
             )
             lines.append(f"<b style='color:{colour}'>╍╍ Pinned:</b> {escape(text)}")
-        self._texts["pins"].text = "<br>".join(lines)
+        self._pin_list.text = "<br>".join(lines)
 
 
-def _figures(snapshot: Snapshot) -> str:
+def _figures_html(snapshot: Snapshot) -> str:
+    """A tile for each headline figure."""
     cells = "".join(
         f"<div style='background:#f1f5f8;padding:4px 10px;border-radius:4px'>{escape(name)}<br>"
         f"<b style='font-size:15px'>{escape(value)}</b></div>"

@@ -32,7 +32,7 @@ def test_the_page_in_a_browser(write, tmp_path):
             solution = nf.solve(study)
             for text in (f"{solution.gain_dbi:.2f} dBi", f"{solution.vswr:.2f} on 300 Ω"):
                 expect(page.get_by_text(text, exact=True).first).to_be_visible()
-            expect(page.get_by_text("Confirmed by a whole solve.")).to_be_visible()
+            expect(page.get_by_text("Confirmed by a full NEC solve.")).to_be_visible()
 
         def press(name):
             page.get_by_role("button", name=name, exact=True).click()
@@ -102,7 +102,7 @@ def test_without_the_extra_it_says_how_to_install_it(monkeypatch):
 
 
 @pytest.mark.parametrize("ground", [None, nf.Ground("perfect", "3 m")])
-def test_a_quick_picture_is_the_whole_solves(ground):
+def test_the_coupled_solvers_picture_agrees_with_a_full_nec_solve(ground):
     study = YAGI.replace(ground=ground, conductivity="brass")
     snapshot = quick(study, band_of(study))
     edge = snapshot.band[-1]
