@@ -33,8 +33,8 @@ from .output.tables import read_table as read_table
 from .output.tables import write_table as write_table
 from .output.touchstone import to_network as to_network
 from .page.server import explore as explore
+from .study.file import load as load
+from .study.file import save as save
 from .study.goal import Goal as Goal
-from .study.reader import load as load
 from .study.study import Study as Study
-from .study.writer import save as save
 from .version import __version__ as __version__

@@ -12,7 +12,7 @@ from necfold.design.tape import Tape
 from necfold.output.figures import save_figure
 from necfold.output.panels import blank
 from necfold.output.plot import drawing, two_modes
-from necfold.study.reader import parse_study
+from necfold.study.file import parse_study
 from necfold.study.study import build_case
 
 HERE = Path(__file__).parent

@@ -11,8 +11,8 @@ from necfold.models.searches import resonant_length
 from necfold.nec.deck import COLUMNS, Deck
 from necfold.nec.prepare import narrowed
 from necfold.notices import notice
+from necfold.study.file import StudyLike
 from necfold.study.grid import Grid
-from necfold.study.reader import StudyLike
 from necfold.study.study import Study, build_case, path_of
 from necfold.study.variation import lists_settings, varied
 

@@ -22,7 +22,7 @@ from necfold.nec.solving import SolvedRun, solve_run
 from necfold.pool.jobs import Failure, Job, Stored
 from necfold.pool.runner import Runner
 from necfold.pool.workers import TIMEOUT
-from necfold.study.reader import StudyLike
+from necfold.study.file import StudyLike
 from necfold.study.study import Study, build_case, path_of
 from necfold.study.variation import varied
 from necfold.units import parse_number

@@ -18,7 +18,7 @@ from necfold.nec.deck import Deck
 from necfold.nec.engine import require
 from necfold.pool.runner import Runner
 from necfold.pool.workers import TIMEOUT
-from necfold.study.reader import StudyLike, as_study
+from necfold.study.file import StudyLike, as_study
 from necfold.study.study import Study, build_case, path_of
 from necfold.study.variation import lists_settings, varied
 

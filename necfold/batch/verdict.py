@@ -21,7 +21,7 @@ from necfold.nec.deck import Deck
 from necfold.nec.prepare import PreparedRun, prepare
 from necfold.nec.solving import solve_run
 from necfold.pool.workers import TIMEOUT, call_in_worker
-from necfold.study.reader import StudyLike
+from necfold.study.file import StudyLike
 from necfold.study.study import build_case, path_of
 from necfold.study.variation import lists_settings, varied
 from necfold.units import format_ohms

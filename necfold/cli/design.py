@@ -187,7 +187,7 @@ def cutlist(
     ] = None,
 ) -> None:
     """List the sizes to cut and where each element goes."""
-    from necfold.design.cut_sheet import cut_sheet
+    from necfold.design.cut_list import cut_sheet
     from necfold.output.terminal import sheet_text
 
     _check_table_path(output)
@@ -217,7 +217,7 @@ def _check_study_path(output: str | None, may_replace: bool = True) -> None:
 
 
 def _save_or_print(study: "nf.Study", output: str | None) -> None:
-    from necfold.study.writer import study_text
+    from necfold.study.file import study_text
 
     if output:
         nf.save(study, output)
@@ -228,7 +228,7 @@ def _save_or_print(study: "nf.Study", output: str | None) -> None:
 
 def _show_outcome(outcome: "Outcome", output: str | None) -> None:
     """Save the study, print its figures and cut list, and exit with 1 if an aim was missed."""
-    from necfold.design.cut_sheet import cut_sheet
+    from necfold.design.cut_list import cut_sheet
     from necfold.output.terminal import sheet_text, wrapped
 
     if output:

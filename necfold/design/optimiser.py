@@ -15,8 +15,8 @@ from necfold.nec.geometry import Floats
 from necfold.notices import Notice, notice
 from necfold.pool.progress import progress_bar
 from necfold.pool.runner import Runner
+from necfold.study.file import StudyLike, as_study
 from necfold.study.goal import Goal, limits_of
-from necfold.study.reader import StudyLike, as_study
 from necfold.study.study import Study, as_cut, build_case, path_of, wavelength_of, written_case
 from necfold.study.variation import lists_settings
 from necfold.units import Length, parse_count, parse_seed, positive

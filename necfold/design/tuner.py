@@ -19,8 +19,8 @@ from necfold.errors import NecfoldError, choose, located
 from necfold.models.searches import band_edges
 from necfold.models.solution import Solution, notices_of, solve_case
 from necfold.notices import Notice, notice
+from necfold.study.file import StudyLike, as_study
 from necfold.study.keys import entries
-from necfold.study.reader import StudyLike, as_study
 from necfold.study.study import Study, path_of, wavelength_of, written_case
 from necfold.study.variation import lists_settings
 from necfold.units import format_ohms

@@ -10,8 +10,7 @@ from necfold.antenna.boom import Boom
 from necfold.antenna.drivers import Driven, FoldedDipole, Hairpin
 from necfold.antenna.ground import Ground
 from necfold.antenna.layout import Rod
-from necfold.design.drafts.template import insulation_keys
-from necfold.design.sizes import Scale
+from necfold.design.sizes import Scale, insulation_keys
 from necfold.errors import NecfoldError
 from necfold.models.rods import uniform
 from necfold.nec.deck import Card, Deck, card

@@ -8,8 +8,8 @@ from necfold.antenna.drivers import Driven
 from necfold.antenna.layout import Rod
 from necfold.antenna.value import Size, read_frequency, read_length
 from necfold.batch.sources import solve
-from necfold.design.drafts.template import commented, draft, new_fold, usual_reference
 from necfold.design.matching import matched, range_of, resonant, solve_trial, within_range
+from necfold.design.sizes import commented, draft, new_fold, usual_reference
 from necfold.errors import NecfoldError, located
 from necfold.files import PathLike, read_text
 from necfold.importers.deck.comparison import compare

@@ -23,7 +23,7 @@ from necfold.output.plot.style import warn
 from necfold.output.plot.two_modes import SIZE as MODES_SIZE
 from necfold.output.series import distinguishing, in_order, varying
 from necfold.output.tables import READABLE, read_table
-from necfold.study.reader import as_study
+from necfold.study.file import as_study
 from necfold.study.study import Study, design_frequency, path_of
 
 Input: TypeAlias = "pd.DataFrame | Study | str"  # text is a deck's path

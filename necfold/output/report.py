@@ -15,7 +15,7 @@ from matplotlib.axes import Axes
 from necfold import theory
 from necfold.batch.sources import run, solve
 from necfold.batch.verdict import check
-from necfold.design.cut_sheet import Table, cut_sheet
+from necfold.design.cut_list import SheetTable, cut_sheet
 from necfold.design.tuner import band_note
 from necfold.errors import located
 from necfold.files import PathLike, check_writable, write_text
@@ -32,9 +32,8 @@ from necfold.output.plot.drawing import fit
 from necfold.output.plot.overlay import measurement_doubts
 from necfold.output.plot.style import GREY
 from necfold.output.series import port, varying, where
-from necfold.study.reader import StudyLike, as_study
+from necfold.study.file import StudyLike, as_study, study_text
 from necfold.study.study import Study, as_cut, path_of
-from necfold.study.writer import study_text
 from necfold.units import Band, Frequency
 from necfold.version import __version__
 
@@ -98,13 +97,13 @@ def report(
     write_text(path, page)
 
 
-def _in_words(table: Table) -> Table:
+def _in_words(table: SheetTable) -> SheetTable:
     def named(column: str) -> str:
         key, unit = heading(column)
         return key.replace("_", " ").capitalize() + f" ({unit})" * bool(unit)
 
     rows = tuple((element_name(name), *cells) for name, *cells in table.rows)
-    return Table(table.title, tuple(map(named, table.headings)), rows)
+    return SheetTable(table.title, tuple(map(named, table.headings)), rows)
 
 
 def _vswr_limit(study: Study) -> float:

@@ -16,7 +16,6 @@ from necfold.units import format_ohms
 if TYPE_CHECKING:
     import pandas as pd
 
-    from necfold.design.cut_sheet import Sheet
 
 WIDTH = 80
 MOST_ROWS = 200
@@ -125,7 +124,7 @@ def messages(table: "pd.DataFrame") -> Iterator[str]:
             yield f"{word}: {more} more are in the table's {column} column; save it with -o FILE"
 
 
-def sheet_text(sheet: "Sheet") -> str:
+def sheet_text(sheet: "CutSheet") -> str:
     """The tables and notes. The first table needs no title."""
     blocks = [
         f"{table.title}\n" * bool(index)

@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping
 from typing import TypeVar
 
 from necfold.errors import located
+from necfold.study.file import StudyLike, as_study
 from necfold.study.keys import spelled
-from necfold.study.reader import StudyLike, as_study
 from necfold.study.study import Study, path_of
 
 F = TypeVar("F", bound=Callable[..., object])

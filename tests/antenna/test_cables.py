@@ -4,8 +4,7 @@ import pytest
 from pytest import approx
 
 import necfold as nf
-from necfold.study.reader import parse_study
-from necfold.study.writer import study_text
+from necfold.study.file import parse_study, study_text
 from tests.helpers import FOLD, STUDY
 
 

@@ -11,7 +11,7 @@ import pytest
 import tomlkit
 
 import necfold as nf
-from necfold.study.reader import parse_study
+from necfold.study.file import parse_study
 from tests.helpers import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

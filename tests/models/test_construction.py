@@ -8,9 +8,8 @@ import pytest
 from pytest import approx
 
 import necfold as nf
-from necfold.study.reader import parse_study
+from necfold.study.file import parse_study, study_text
 from necfold.study.study import build_case
-from necfold.study.writer import study_text
 from tests.helpers import DATA, ROOT, YAGI, nec2c, needs_nec2c, printed_z
 
 JACKET = {"insulation_thickness": "1 mm", "insulation_permittivity": 2.3}

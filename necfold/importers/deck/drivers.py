@@ -14,8 +14,7 @@ import numpy as np
 
 from necfold.antenna.drivers import Dipole, Driven, GammaMatch, Hairpin, TeeMatch
 from necfold.antenna.layout import Rod
-from necfold.design.drafts.template import stock_keys
-from necfold.design.sizes import Scale
+from necfold.design.sizes import Scale, stock_keys
 from necfold.errors import NecfoldError
 from necfold.importers.deck.wires import DeckWires, Piece, no_yagi
 from necfold.importers.found import fold_of

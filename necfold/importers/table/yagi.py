@@ -15,8 +15,7 @@ from necfold.antenna.drivers import DRIVEN, Driven, FoldedDipole, Hairpin
 from necfold.antenna.layout import Jacket, Rod
 from necfold.antenna.stock import read_permittivity
 from necfold.antenna.value import Size, keys_of, read_diameter
-from necfold.design.drafts.template import stock_keys
-from necfold.design.sizes import Scale
+from necfold.design.sizes import Scale, stock_keys
 from necfold.errors import NecfoldError, choose, located, shown
 from necfold.importers.found import FoundYagi, check_apart, check_lengths, facing_beam, fold_of
 from necfold.importers.table.reader import (

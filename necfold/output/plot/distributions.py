@@ -13,7 +13,7 @@ from necfold.output.labels import element_name
 from necfold.output.plot.polar import Design
 from necfold.output.plot.style import COLOURS, DASHES, Pen, axes, caption, finish, ramp, title
 from necfold.output.series import column_for, middle_solution
-from necfold.study.reader import StudyLike
+from necfold.study.file import StudyLike
 
 _ANTENNA_MODE = (
     "The antenna mode is the net current of the driver's conductors, which radiates. Each"

@@ -30,7 +30,7 @@ from necfold.output.plot.views.sheet import (
     write,
     write_row,
 )
-from necfold.study.reader import StudyLike, as_study
+from necfold.study.file import StudyLike, as_study
 from necfold.study.study import build_case, path_of
 from necfold.units import C, Length
 

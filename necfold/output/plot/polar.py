@@ -16,7 +16,7 @@ from necfold.models.solution import Solution, case_of
 from necfold.output.labels import short_names
 from necfold.output.plot.style import BACKING, COLOURS, DASHES, axes, literal, title
 from necfold.output.series import middle_solution
-from necfold.study.reader import StudyLike
+from necfold.study.file import StudyLike
 
 Design: TypeAlias = "fields.Source | pd.DataFrame"
 

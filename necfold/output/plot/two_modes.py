@@ -9,7 +9,7 @@ from necfold.errors import NecfoldError
 from necfold.models.radiation import ModeCurrents, mode_currents
 from necfold.models.solution import Solution, case_of
 from necfold.output.plot.style import COLOURS, GREY, axes, title
-from necfold.study.reader import StudyLike
+from necfold.study.file import StudyLike
 
 SIZE = (9.0, 5.6)  # inches
 

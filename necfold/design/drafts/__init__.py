@@ -1,1 +1,0 @@
-"""What a new study is made from: designs in wavelengths, and its commented text."""
