@@ -24,13 +24,11 @@ from necfold.models.solution import Solution, case_of, summary
 from necfold.nec import engine
 from necfold.output import band, plot
 from necfold.output.band import Band
-from necfold.output.figures import write_figure
+from necfold.output.figures import blank, write_figure
 from necfold.output.labels import element_name, heading, words
 from necfold.output.measurement import Measurement, read_measured
-from necfold.output.panels import blank
-from necfold.output.plot.curves import scale_vswr
+from necfold.output.plot.curves import measurement_doubts, scale_vswr
 from necfold.output.plot.drawing import fit
-from necfold.output.plot.overlay import measurement_doubts
 from necfold.output.plot.style import GREY
 from necfold.output.series import port, varying, where
 from necfold.study.reader import StudyLike, as_study

@@ -10,7 +10,7 @@ from pytest import approx
 
 import necfold as nf
 from necfold.cli.plot import plot
-from necfold.output import band, figures, panels
+from necfold.output import band, figures
 from necfold.output.figures import KINDS, draw
 from necfold.output.labels import label
 from necfold.study.keys import entries
@@ -180,7 +180,7 @@ def test_every_curve_of_a_batch_is_named_or_has_its_own_panel(ax):
     named = nf.plot.vswr(table, ax=ax).get_legend().get_texts()
     assert [each.get_text() for each in named] == [f"{n}.nec" for n in range(9)]
     apart = table.assign(frequency_mhz=table.frequency_mhz * 2 ** (table.index // 2))[:4]
-    figure = panels.one(apart, None, nf.plot.vswr)
+    figure = figures.one(apart, None, nf.plot.vswr)
     assert [each.get_title() for each in figure.axes] == ["0.nec", "1.nec"]
 
 

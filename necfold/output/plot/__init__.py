@@ -2,12 +2,11 @@
 
 from necfold.output.plot.builds import tolerance
 from necfold.output.plot.curves import gain, impedance, vswr
-from necfold.output.plot.distributions import currents
+from necfold.output.plot.distributions import currents, modes
 from necfold.output.plot.drawing import antenna
 from necfold.output.plot.heat_map import heatmap
 from necfold.output.plot.polar import pattern
 from necfold.output.plot.smith_chart import smith
-from necfold.output.plot.two_modes import modes
 
 __all__ = [
     "antenna",

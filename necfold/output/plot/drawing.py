@@ -1,38 +1,185 @@
 """The antenna to scale, in true views of the wires that are solved."""
 
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.patches import Circle, Polygon
+from matplotlib.typing import ColorType
+from numpy.typing import ArrayLike, NDArray
 
-from necfold.batch.deck_files import is_deck
+from necfold.antenna.layout import Point, Rod, Wire
+from necfold.batch.deck_files import DeckLike, deck_name, is_deck, open_deck
 from necfold.batch.fields import Source
 from necfold.design.cut_list import building_unit
 from necfold.design.tape import Tape
 from necfold.errors import located
 from necfold.models.case import Case
+from necfold.models.drivers.facts import Mark
 from necfold.models.solution import Solution, case_of
-from necfold.output.plot.style import COLOURS, GREY, axes
-from necfold.output.plot.views import driver
-from necfold.output.plot.views.deck import metal_of
-from necfold.output.plot.views.sheet import (
-    TEXT,
-    WIDTH,
-    Sizer,
-    View,
-    X,
-    Y,
-    arrow,
-    heading,
-    write,
-    write_row,
-)
+from necfold.output.plot.style import BACKING, COLOURS, GREY, axes, finish, literal, title
 from necfold.study.reader import StudyLike, as_study
 from necfold.study.study import build_case, path_of
 from necfold.units import C, Length
+
+X, Y, Z = range(3)
+WIDTH = 540  # of a sheet, in points
+TEXT = 8.5  # points
+
+Place = NDArray[np.float64]
+Sizer = Callable[[str, float], str]  # the text for a key and its size
+
+
+class View(NamedTuple):
+    """A projection onto the sheet, whose units are points: `origin` is where (0, 0, 0) falls."""
+
+    ax: Axes
+    across: int
+    up: int
+    scale: float  # points to the metre
+    origin: tuple[float, float]
+    sense: int = 1  # -1 if `up` points down the sheet
+
+    def at(self, point: ArrayLike) -> Place:
+        flat = np.asarray(point, float)[..., [self.across, self.up]]
+        return np.asarray(flat * (self.scale, self.sense * self.scale) + self.origin)
+
+    def metal(self, wire: Wire, colour: ColorType, joined: bool = False, layer: int = 3) -> None:
+        """A wire at its true thickness, or just thick enough to see."""
+        start, end, radius = self.at(wire.start), self.at(wire.end), wire.radius * self.scale
+        along = complex(*(end - start))
+        rounded = joined or abs(along) < 1e-6  # or seen end on
+        turns = np.exp(1j * np.linspace(-np.pi / 2, np.pi / 2, 7 if rounded else 2))
+        cap = radius * turns * np.exp(1j * np.angle(along))
+        corners = np.append(complex(*end) + cap, complex(*start) - cap)
+        edge = max(0.2, 1.4 - 2 * radius)
+        outline = np.column_stack([corners.real, corners.imag])
+        self.ax.add_patch(Polygon(outline, color=colour, lw=edge, zorder=layer, gid=wire.name))
+
+    def axis(self, start: Point, end: Point) -> None:
+        self.ax.plot(*self.at([start, end]).T, color=GREY, lw=0.6, linestyle=(0, (12, 3, 2, 3)))
+
+    def dimension(self, start: Point, end: Point, text: str, level: float) -> None:
+        """The distance between two points, on a line at the sheet's x or y of `level`."""
+        ends = self.at([start, end])
+        along = int(np.abs(ends[1] - ends[0]).argmax())
+        feet = ends.copy()
+        feet[:, 1 - along] = level
+        outward = np.sign(level - ends[:, 1 - along].mean()) or 1.0
+        for point, foot in zip(ends, feet, strict=True):
+            lead = np.array([point, foot])
+            lead[:, 1 - along] += 2.5 * outward
+            self.ax.plot(*lead.T, color=GREY, linewidth=0.4)
+        arrow(self.ax, feet[0], feet[1])
+        if along == 0:
+            write(self.ax, feet.mean(axis=0), text, (0, 2 * outward), "center")
+        else:
+            write(self.ax, feet.mean(axis=0), text, (4 * outward, 0))
+
+    def call_outs(self, notes: Mapping[Point, str], level: float) -> None:
+        """Texts in a row at `level`, each with a leader to its point."""
+        points = sorted(notes, key=lambda point: self.at(point)[0])
+        widths = np.array([0.62 * TEXT * len(notes[point]) + 8 for point in points])
+        wanted = [self.at(point)[0] for point in points]
+        for point, x in zip(points, _spread(wanted, (widths[1:] + widths[:-1]) / 2), strict=False):
+            self.ax.plot(*np.transpose([self.at(point), (x, level + 2)]), color=GREY, lw=0.5)
+            self.ax.plot(*self.at(point), ".", color="black", markersize=2, zorder=4)
+            write(self.ax, (x, level), notes[point], (0, -0.1))
+
+    def ring(self, point: ArrayLike, size: float = 4.5) -> None:
+        """The mark of a feed."""
+        self.ax.plot(*self.at(point), "o", color="black", mfc="white", markersize=size, zorder=5)
+
+    def capacitor(self, point: Point) -> None:
+        x, y = self.at(point)
+        self.ax.vlines(x, y - 6, y + 6, "white", linewidth=3, zorder=5)
+        self.ax.vlines([x - 1.7, x + 1.7], y - 6, y + 6, "black", linewidth=1, zorder=6)
+
+    def joints(self, rod: Rod, colour: ColorType) -> None:
+        """A tick where each of a tapered element's sections ends."""
+        for y in np.outer(np.cumsum([tube.length for tube in rod.sections]), (-1, 1)).flat:
+            tick = "|" if self.across == Y else "_"
+            self.ax.plot(*self.at((rod.x, y, 0)), tick, color=colour, markersize=6, mew=0.8)
+
+
+def heading(ax: Axes, x: float, level: float, text: str) -> float:
+    """A view's name. Returns the level below it."""
+    write(ax, (x, level), text, (0, -1), "left", bold=True)
+    return level - 18
+
+
+def arrow(ax: Axes, start: Place, end: Place) -> None:
+    """A dimension line. One too short for arrowheads gets ticks."""
+    if np.hypot(*(end - start)) < 12:
+        ax.plot(*np.transpose([start, end]), color=GREY, lw=0.6, marker="o", markersize=1.5)
+        return
+    style = {"arrowstyle": "<|-|>,head_length=0.5,head_width=0.14", "mutation_scale": 9}
+    line = {"color": GREY, "shrinkA": 0, "shrinkB": 0, "linewidth": 0.6}
+    ax.annotate("", (start[0], start[1]), (end[0], end[1]), arrowprops=style | line)
+
+
+def write(
+    ax: Axes,
+    place: ArrayLike,
+    text: str,
+    offset: tuple[float, float] = (0, 0),
+    ha: str | None = None,
+    colour: ColorType = "black",
+    turned: bool = False,
+    bold: bool = False,
+) -> None:
+    """Text at a place on the sheet, set off from it and aligned away from it."""
+    x, y = np.add(place, offset)
+    ax.text(
+        x,
+        y,
+        literal(text),
+        ha=ha or ("center", "left", "right")[int(np.sign(offset[0]))],
+        va=("center", "bottom", "top")[int(np.sign(offset[1]))],
+        size=TEXT + bold,
+        color=colour,
+        rotation=90 * turned,
+        weight="bold" if bold else "normal",
+        linespacing=1.35,
+        bbox=BACKING | {"pad": 0.3, "alpha": 1},
+        zorder=2.5,
+    )
+
+
+def write_row(ax: Axes, xs: Sequence[float], y: float, texts: Sequence[str], up: int) -> float:
+    """Labels along a level, turned and spread apart if they would touch. Returns their height."""
+    widths = np.array([0.62 * TEXT * max(map(len, text.split("\n"))) for text in texts])
+    if (np.diff(xs) > (widths[1:] + widths[:-1]) / 2).all():
+        for x, text in zip(xs, texts, strict=True):
+            write(ax, (x, y), text, (0, 3 * up))
+        return 3 + 1.35 * TEXT * max(text.count("\n") + 1 for text in texts)
+    texts = [text.replace("\n", " ") for text in texts]
+    places = _spread(xs, np.full(len(xs) - 1, min(1.15 * TEXT, WIDTH / len(xs))))
+    lead = 10 if np.abs(places - xs).max() > 1.5 else 2
+    for x, place, text in zip(xs, places, texts, strict=True):
+        if lead > 2:
+            ax.plot([x, place], [y + 2 * up, y + lead * up], color=GREY, linewidth=0.4)
+        write(ax, (place, y), text, (0, (lead + 1) * up), turned=True)
+    return lead + 2 + 0.62 * TEXT * max(map(len, texts))
+
+
+def _spread(xs: Sequence[float], gaps: Place) -> Place:
+    """The places nearest to `xs` that have at least these gaps between them."""
+    from scipy.optimize import isotonic_regression
+
+    steps = np.append(0, np.cumsum(gaps))
+    return np.asarray(isotonic_regression(np.subtract(xs or [0], steps)).x + steps)
+
+
+def extent(wires: Iterable[Wire], axis: int) -> tuple[float, float]:
+    """The lowest and highest coordinate of the wires' axes."""
+    values = [end[axis] for wire in wires for end in (wire.start, wire.end)]
+    return min(values), max(values)
+
 
 _TALLEST_PLAN = 230  # points
 _SHEET = "sheet"
@@ -104,7 +251,7 @@ def fit(ax: Axes) -> None:
 def draw(ax: Axes, case: Case, tape: Tape, size: Sizer, notes: list[str]) -> Axes:
     """The views from the top of the sheet downwards, and then the notes."""
     level = _plan(ax, case, tape, size) if case.rods else 0
-    level = driver.draw(ax, case, size, level)
+    level = _driver_views(ax, case, size, level)
     lines = [line for note in notes for line in textwrap.wrap(note, 112)]
     write(ax, (0, level), "\n".join(lines), (0, -1), "left")
     top = max(text.get_position()[1] for text in ax.texts)
@@ -129,13 +276,13 @@ def _plan(ax: Axes, case: Case, tape: Tape, size: Sizer) -> float:
     heading(ax, 0, top, "Side view: the elements stand vertical" if case.vertical else "Top view")
     view = View(ax, X, Y, scale, (left, -half * scale))
     over = 12 / scale
-    driver.boom(view, case, xs[0] - over, xs[-1] + over)
+    _boom(view, case, xs[0] - over, xs[-1] + over)
     for rod in rods:
         ends = np.cumsum([tube.length for tube in rod.tubes])
         for end, tube in zip(ends, rod.tubes, strict=True):
             view.metal(rod._replace(length=2 * end, radius=tube.radius).wire(), COLOURS[0])
         view.joints(rod, COLOURS[0])
-    driver.metal(view, case)
+    _driver_wires(view, case)
     level = -2 * half * scale - 12
     names = {rod.x: rod.name for rod in case.rods}
     for near, far in pairwise(places):
@@ -149,3 +296,183 @@ def _plan(ax: Axes, case: Case, tape: Tape, size: Sizer) -> float:
         arrow(ax, np.array([places[0], level]), np.array([places[-1], level]))
         level -= write_row(ax, [(places[0] + places[-1]) / 2], level, [whole], -1)
     return level - 14
+
+
+_METAL, _BEHIND, _BOOM = COLOURS[1], "#F2C4A0", "#DCDCDC"
+_SMOOTH = 101  # segments along the length, which makes bends look round
+_LENGTHWISE = 350  # points; the section has the rest of the sheet's width
+_SECTION = 62  # points, for the driver's greatest size across its length
+_SMALL_MATCH = 0.3  # of the length; a shorter match gets a view of its own
+_NAMES = {Z: "End view, from the front", X: "Top view", Y: "Side view, enlarged"}
+_NAMES_VERTICAL = {
+    Z: "End view, from the front (up is →)",
+    X: "Side view (up is →)",
+    Y: "From below, enlarged",
+}
+
+
+def _driver_views(ax: Axes, case: Case, size: Sizer, level: float) -> float:
+    """The views side by side, from `level` down. Returns the level below them."""
+    driver, names = case.driver, _NAMES_VERTICAL if case.vertical else _NAMES
+    wires, half = _with_gap(case), driver.length / 2
+    across = [m for m in driver.marks() if m.start != m.end and m.start[Y] == m.end[Y]]
+    marks = [mark for mark in driver.marks() if mark not in across]
+    bottom = _section(ax, case, across, size, heading(ax, _LENGTHWISE + 30, level, names[Y]))
+    match = [wire for wire in wires if driver.element and wire.name != "driven"]
+    apart = bool(match) and np.ptp(extent(match, Y)) < _SMALL_MATCH * driver.length
+    low, high = extent(match, Y) if apart else (half, -half)
+    near = [mark for mark in marks if low <= mark.start[Y] <= high]
+    face = X if driver.reach(X) else Z  # the axis across which it shows its shape
+    for up in (X, Z) if face == X or not case.rods else (Z,):
+        level = heading(ax, 0, level, names[up] + ": the driver alone" * bool(case.rods))
+        view = _lengthwise(ax, case, wires, up, level - (24 if up == face else 4), 150)
+        level = _bottom(view, wires)
+        if up == X and case.rods:
+            write(ax, (_LENGTHWISE, level), "forward ↓", (0, -4), "right", GREY)
+        if up == face:
+            top = view.at([end for wire in wires for end in (wire.start, wire.end)])[:, 1].max()
+            view.dimension((0, -half, 0), (0, half, 0), size("driven.length", 2 * half), top + 11)
+            level = _annotate(view, case, [m for m in marks if m not in near], size, not apart)
+        level -= 16
+    if apart:
+        room = 0.25 * max(high - low, 3 * driver.reach(Z))
+        wires = _cropped(wires, low - room, high + room)
+        level = heading(ax, 0, level, "The match, enlarged") - 6
+        level = _annotate(_lengthwise(ax, case, wires, Z, level, 80), case, near, size) - 16
+    return min(level, bottom - 12)
+
+
+def _driver_wires(view: View, case: Case, wires: list[Wire] | None = None) -> None:
+    """The driver's wires, and a ring at its feed."""
+    for wire in wires or _with_gap(case):
+        view.metal(wire, _METAL, joined=wire.name != "driven")
+    if not wires and case.driver.element:
+        view.joints(case.driver.element, _METAL)
+    view.ring(_feed(case))
+
+
+def _boom(view: View, case: Case, back: float, front: float) -> None:
+    """The boom's axis, with the boom itself where the elements pass through it."""
+    ends = (back, 0.0, 0.0), (front, 0.0, 0.0)
+    if case.boom and case.boom.radius and case.boom.mounting != "clear":
+        view.metal(Wire("boom", *ends, case.boom.radius), _BOOM, layer=1)
+    view.axis(*ends)
+    write(view.ax, view.at(ends[1]), "forward →", (4, 0), colour=GREY)
+
+
+def _feed(case: Case) -> Place:
+    fed = case.driver.wires(_SMOOTH)[0]
+    return np.asarray(np.add(fed.start, fed.end) / 2)
+
+
+def _with_gap(case: Case) -> list[Wire]:
+    """Its wires, with the feed gap cut out of the first."""
+    fed, *rest = case.driver.wires(_SMOOTH)
+    run = np.subtract(fed.end, fed.start)
+    half = run * min(case.driver.gap(case.wavelength) / np.linalg.norm(run), 1 - 1e-6) / 2
+    near, far = tuple(_feed(case) - half), tuple(_feed(case) + half)
+    cut = [fed._replace(name="driven", end=near), fed._replace(name="driven", start=far)]
+    return cut + rest
+
+
+def _cropped(wires: list[Wire], low: float, high: float) -> list[Wire]:
+    def inside(point: tuple[float, float, float]) -> tuple[float, float, float]:
+        return point[X], min(max(point[Y], low), high), point[Z]
+
+    cropped = [wire._replace(start=inside(wire.start), end=inside(wire.end)) for wire in wires]
+    return [wire for wire in cropped if wire.start != wire.end]
+
+
+def _lengthwise(
+    ax: Axes, case: Case, wires: list[Wire], up: int, top: float, tallest: float
+) -> View:
+    """The wires across the sheet, hanging from the level `top`."""
+    sense, (left, right) = -1 if up == X else 1, extent(wires, Y)
+    low, high = sorted(sense * each for each in extent(wires, up))
+    scale = min(_LENGTHWISE / (right - left), tallest / (high - low or 1e-9))
+    middle = _LENGTHWISE / 2 + 4 - (left + right) / 2 * scale
+    view = View(ax, Y, up, scale, (middle, top - high * scale), sense)
+    _driver_wires(view, case, None if right - left > 0.99 * case.driver.length else wires)
+    return view
+
+
+def _bottom(view: View, wires: list[Wire]) -> float:
+    ends = view.at([end for wire in wires for end in (wire.start, wire.end)])
+    return float(ends[:, 1].min() - wires[0].radius * view.scale)
+
+
+def _annotate(view: View, case: Case, marks: list[Mark], size: Sizer, feed: bool = True) -> float:
+    """Call-outs and then dimensions, under a lengthwise view. Returns the level below them."""
+    level = _bottom(view, case.driver.wires(_SMOOTH))
+    spans = [mark for mark in marks if mark.start != mark.end]
+    notes = {mark.start: size(mark.key, mark.value) for mark in marks if mark not in spans}
+    notes |= {(*_feed(case),): "feed"} if feed else {}
+    view.call_outs(notes, level - 14)
+    level -= 22 * bool(notes)
+    for mark in marks:
+        if mark in spans:
+            view.dimension(mark.start, mark.end, size(mark.key, mark.value), level - 8)
+            level -= 20
+        elif mark.key.endswith("capacitor"):
+            view.capacitor(mark.start)
+    return level + 4
+
+
+def _section(ax: Axes, case: Case, marks: list[Mark], size: Sizer, level: float) -> float:
+    """The driver end on, with the wires that run along its length picked out."""
+    wires, thick = case.driver.wires(_SMOOTH), case.driver.thickest
+    beam = case.boom.radius if case.boom and case.rods else 0.0
+    (back, front), (low, high) = extent(wires, X), extent(wires, Z)
+    scale = _SECTION / max(front - back, high - low, 6 * thick, 3 * beam)
+    low, high = min(low - thick, -beam), max(high + thick, beam)
+    top, middle = level - (22 if front > back else 6), (_LENGTHWISE + 30 + WIDTH) / 2 - 16
+    view = View(ax, X, Z, scale, (middle - (back + front) / 2 * scale, top - high * scale))
+    if case.rods:
+        _boom(view, case, back - thick - 12 / scale, front + thick + 12 / scale)
+    for wire in wires:
+        view.metal(wire, _BEHIND, joined=True)
+        if wire.start[::2] == wire.end[::2]:
+            x, y = view.at(wire.start)
+            radius = max(wire.radius * scale, 1.2)
+            ax.add_patch(Circle((x, y), radius, color=_METAL, linewidth=0, zorder=4))
+    view.ring(_feed(case), 3.5)
+    for mark in marks:
+        left = view.at((back - thick, 0, 0))[0] - 22
+        at = top + 9 if mark.start[X] != mark.end[X] else left
+        view.dimension(mark.start, mark.end, size(mark.key, mark.value), at)
+    return top - (high - low) * scale - 6
+
+
+VIEWS = {"Top view": [0, 1], "Side view": [0, 2], "End view": [1, 2]}
+
+
+class Metal(NamedTuple):
+    """The two ends of each segment, and the places of the feeds."""
+
+    ends: NDArray[np.float64]
+    feeds: NDArray[np.float64]
+
+    def views(self) -> list[str]:
+        """The view with the largest extents; and the others too, unless it shows everything."""
+        sizes = np.ptp(self.ends.reshape(-1, 3), axis=0) if len(self.ends) else np.zeros(3)
+        best = max(VIEWS, key=lambda name: sizes[VIEWS[name]].sum())
+        return [best] if sizes.min() <= 1e-3 * sizes.max() else [*dict.fromkeys([best, *VIEWS])]
+
+    def draw(self, view: str, ax: Axes) -> Axes:
+        plane = VIEWS[view]
+        ax.add_collection(LineCollection(list(self.ends[..., plane]), color=COLOURS[0]))
+        if len(self.feeds):
+            ax.plot(*self.feeds[:, plane].T, "o", color="black", mfc="white", label="feed")
+        ax.autoscale()
+        ax.set_aspect("equal", adjustable="datalim")
+        title(ax, view)
+        return finish(ax, *(f"{'xyz'[axis]} (m)" for axis in plane))
+
+
+def metal_of(deck: DeckLike) -> Metal:
+    """Of its first run, less the far-off stubs that only stand for terminals."""
+    with located(deck_name(deck)):
+        first = open_deck(deck).runs[0]
+    ends = first.structure.segments["ends"]
+    fed = [segment for feed in first.feeds for segment in feed.segments]
+    return Metal(ends[~first.terminals], ends[fed].mean(axis=1))

@@ -14,9 +14,8 @@ from pandas.api.types import is_numeric_dtype
 
 from necfold.errors import NecfoldError
 from necfold.output.labels import label
-from necfold.output.plot.curves import note_conditions
+from necfold.output.plot.curves import note_conditions, require
 from necfold.output.plot.style import axes, finish, literal
-from necfold.output.plot.traces import require
 from necfold.output.series import column_for, distinguishing, gain_column, varying
 
 _MOST_TICKS = 9

@@ -10,9 +10,8 @@ from numpy.typing import NDArray
 from necfold import theory
 from necfold.output.labels import quantity, words
 from necfold.output.measurement import Measured, read_measured
-from necfold.output.plot import overlay
+from necfold.output.plot.curves import Trace, Traces, near, pens
 from necfold.output.plot.style import BACKING, GREY, SHADE, Pen, axes, legend, literal, title
-from necfold.output.plot.traces import Trace, Traces
 from necfold.output.series import port, reference_of, where
 
 _RULED = (0.2, 0.5, 1, 2, 5)
@@ -46,8 +45,8 @@ def smith(
         _trace(ax, traces, trace, reference, design)
     if measured is not None:
         measurement = read_measured(measured)
-        for on, pen in reversed(overlay.pens(ax, measurement, table).items()):
-            gamma = theory.reflection(overlay.near(measurement, table).z, on)
+        for on, pen in reversed(pens(ax, measurement, table).items()):
+            gamma = theory.reflection(near(measurement, table).z, on)
             ax.plot(np.real(gamma), np.imag(gamma), **pen)
     traces.add_bar(ax)
     legend(ax, traces.key)

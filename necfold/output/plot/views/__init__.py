@@ -1,1 +1,0 @@
-"""The parts of a drawing: the sheet, a driver on it, and a deck's wires."""
