@@ -1,0 +1,1 @@
+from necfold.output.figures import blank as blank  # noqa  # moved

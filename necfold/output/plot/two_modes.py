@@ -1,0 +1,1 @@
+from necfold.output.plot.distributions import MODES_SIZE as SIZE  # noqa  # moved

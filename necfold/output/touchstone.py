@@ -1,0 +1,1 @@
+from necfold.output.tables import to_network as to_network  # noqa  # moved
