@@ -1,17 +1,21 @@
-"""Whole figures for files: the plot that fits an input."""
+"""The figures of `necfold plot`: choosing the plot that fits the inputs, and laying out its panels.
+
+`draw` opens the inputs, solves what the plot needs, and chooses its kind unless one is given.
+The functions of `necfold.plot` then draw each panel.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from typing import BinaryIO, NamedTuple, TypeAlias
+from typing import Any, BinaryIO, NamedTuple, TypeAlias
 
 import matplotlib
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from necfold.batch.deck_files import DeckLike, is_deck
+from necfold.batch.deck_files import is_deck
 from necfold.batch.sources import run, solve
 from necfold.design.tolerances import Spread, tolerance
 from necfold.errors import NecfoldError, choose, located
@@ -22,7 +26,7 @@ from necfold.output.measurement import Measurement, read_measured
 from necfold.output.plot import builds
 from necfold.output.plot.curves import Traces, abscissa, grouped, names_of
 from necfold.output.plot.distributions import MODES_SIZE
-from necfold.output.plot.drawing import fit, metal_of
+from necfold.output.plot.drawing import DeckWires, fit
 from necfold.output.plot.polar import Design
 from necfold.output.plot.style import COLOURS, literal, warn
 from necfold.output.series import distinguishing, in_order, varying
@@ -31,19 +35,27 @@ from necfold.study.reader import as_study
 from necfold.study.study import Study, design_frequency, path_of
 
 Input: TypeAlias = "pd.DataFrame | Study | str"  # text is a deck's path
+Chart = Callable[..., Axes]  # takes a table, the key along x, and `ax=`
 
 _OF_TABLES = ("sweep", "impedance", "vswr", "gain", "smith", "heatmap")
 KINDS = (*_OF_TABLES, "pattern", "antenna", "currents", "modes", "tolerance")
 _SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps")
-_MARKS = {"passed": "tolerance", "theta_deg": "pattern", "current_mag": "currents"}
+_KIND_BY_COLUMN = {"passed": "tolerance", "theta_deg": "pattern", "current_mag": "currents"}
 _SMOOTH_ENOUGH = 21  # frequencies, for a Smith chart
+_MOST_PANELS = 200
+_MOST_STRIPS = 12  # rows of panels in a sweep's figure; more get one panel each
 
 
-class Drawn(NamedTuple):
+class PlotResult(NamedTuple):
     """A figure, and the table of results behind it if there is one."""
 
     figure: Figure
     table: pd.DataFrame | None
+
+
+def blank(width: float, height: float) -> Figure:
+    """An empty figure, in inches, that needs no display."""
+    return Figure((width, height), layout="constrained")
 
 
 def check_figure_path(path: PathLike) -> None:
@@ -72,8 +84,8 @@ def draw(
     value: str | None = None,
     measured: PathLike | None = None,
     model: str | None = None,
-) -> Drawn:
-    """A figure of studies, decks or saved tables."""
+) -> PlotResult:
+    """A figure of studies, decks or saved tables. The arguments are those of `necfold plot`."""
     with located("--kind"):
         kind = choose(kind, KINDS) if kind else None
     measurement = read_measured(measured) if measured else None
@@ -84,7 +96,7 @@ def draw(
     if kind and kind not in _OF_TABLES:
         saved = [path for path, each in sources.items() if isinstance(each, pd.DataFrame)]
         with located(", ".join(saved)):
-            return Drawn(_picture(kind, sources), None)
+            return PlotResult(_design_figure(kind, sources), None)
     table = _results(sources, measurement, kind)
     if "status" in table and len(table) and (table["status"] == "failed").all():
         raise NecfoldError(table["error"].iloc[0] if "error" in table else "every row failed")
@@ -93,13 +105,13 @@ def draw(
         if not (kind or measured or x or value) and all(map(is_deck, sources.values())):
             lone = table.groupby("source")["frequency_mhz"].nunique().max() == 1
             if lone and table["gain_max_dbi"].notna().all():
-                return Drawn(_picture("pattern", sources), table)
+                return PlotResult(_design_figure("pattern", sources), table)
             kind = None if swept else "smith"
         if not kind:
             dense = len(swept) == 2 and min(table[name].nunique() for name in swept) > 2
             grid = dense and not distinguishing(table, *swept)
             kind = "vswr" if measured else "heatmap" if grid else "sweep"
-        return Drawn(_chart(kind, table, x, value, measurement), table)
+        return PlotResult(_table_figure(kind, table, x, value, measurement), table)
 
 
 def _opened(path: str, model: str | None) -> Input:
@@ -112,7 +124,7 @@ def _kind_without_solving(sources: list[Input]) -> str | None:
     if all(isinstance(each, Study) and not each.sweep for each in sources):
         return "pattern"
     columns = sources[0].columns if isinstance(sources[0], pd.DataFrame) else ()
-    return next((kind for name, kind in _MARKS.items() if name in columns), None)
+    return next((kind for name, kind in _KIND_BY_COLUMN.items() if name in columns), None)
 
 
 def _results(
@@ -151,11 +163,13 @@ def _swept(study: Study, measurement: Measurement | None, kind: str | None) -> S
 
 
 def _note_unswept(study: Input) -> None:
+    """Warn that a plot of one design leaves out the study's sweep."""
     if isinstance(study, Study) and (keys := [key for key in study.sweep if key != "frequency"]):
         warn(f"{path_of(study)}: this shows its one design, not its sweep of {', '.join(keys)}")
 
 
-def _picture(kind: str, sources: dict[str, Input]) -> Figure:
+def _design_figure(kind: str, sources: dict[str, Input]) -> Figure:
+    """A figure that is not of a table of results: a pattern, a drawing, currents or builds."""
     first, *rest = sources.values()
     is_table = isinstance(first, pd.DataFrame)
     if rest and kind != "pattern":
@@ -163,46 +177,39 @@ def _picture(kind: str, sources: dict[str, Input]) -> Figure:
     if (kind in ("antenna", "modes") and is_table) or (kind == "tolerance" and is_deck(first)):
         raise NecfoldError(f"a plot of the {kind} needs a study; name the study's file")
     if kind == "tolerance":
-        return spread(_spread(first) if isinstance(first, Study) else first)
+        return _builds(_analysed(first, tolerance))
     if kind == "pattern":
         cuts = ("e",) if isinstance(first, pd.DataFrame) and "angle_deg" in first else ("e", "h")
-        return patterns({path: _solved(each) for path, each in sources.items()}, cuts)
+        return _patterns({path: _analysed(each, solve) for path, each in sources.items()}, cuts)
     if kind == "antenna" and is_deck(first):
-        return wires(first)
+        return _deck_views(DeckWires(first))
     figure = blank(*MODES_SIZE) if kind == "modes" else blank(7.5, 4.5)
     if kind == "antenna":
         _note_unswept(first)
         fit(plot.antenna(first, ax=figure.add_subplot()))
         return figure
-    design = _solved(first)
+    design = _analysed(first, solve)
     with located(path_of(first) if isinstance(first, Study) else None):
         getattr(plot, kind)(design, ax=figure.add_subplot())
     return figure
 
 
-def _spread(study: Study) -> Spread:
-    _note_unswept(study)
-    spread = tolerance(study)
-    for warning in spread.warnings:
-        warn(f"{path_of(study)}: {warning}")
-    return spread
-
-
-def _solved(source: Input) -> Design:
+def _analysed(source: Input, analyse: Callable[[Study], Any]) -> Any:
+    """A study's result from `solve` or `tolerance`, with its warnings. Other inputs pass as is."""
     if not isinstance(source, Study):
         return source
     _note_unswept(source)
-    solution = solve(source)
-    for warning in solution.warnings:
+    result = analyse(source)
+    for warning in result.warnings:
         warn(f"{path_of(source)}: {warning}")
-    return solution
+    return result
 
 
-def _chart(
+def _table_figure(
     kind: str, table: pd.DataFrame, x: str | None, value: str | None, measured: Measurement | None
 ) -> Figure:
     if kind == "sweep":
-        return sweep(table, x, value, measured)
+        return _overview(table, x, value, measured)
     if kind == "heatmap":
         figure = blank(7, 4.8)
         plot.heatmap(table, x, value=value, ax=figure.add_subplot())
@@ -213,20 +220,10 @@ def _chart(
         "vswr": partial(plot.vswr, measured=measured),
         "smith": partial(plot.smith, measured=measured),
     }
-    return one(table, x, charts[kind], square=kind == "smith")
+    return one_chart(table, x, charts[kind], square=kind == "smith")
 
 
-Chart = Callable[..., Axes]  # takes a table, and `ax=`
-
-_MOST_PANELS = 200
-_MOST_ROWS = 12  # of a sweep's small multiples; more get one panel each
-
-
-def blank(width: float, height: float) -> Figure:
-    return Figure((width, height), layout="constrained")
-
-
-def patterns(designs: "dict[str, Design]", cuts: tuple[str, ...]) -> Figure:
+def _patterns(designs: "dict[str, Design]", cuts: tuple[str, ...]) -> Figure:
     """Each cut, with the designs overlaid while their curves can be told apart."""
     if len(designs) <= len(COLOURS):
         figure = blank(4.8 * len(cuts), 5.2 + 0.2 * len(designs))
@@ -242,16 +239,15 @@ def patterns(designs: "dict[str, Design]", cuts: tuple[str, ...]) -> Figure:
     return figure
 
 
-def wires(deck: DeckLike) -> Figure:
-    metal = metal_of(deck)
-    views = metal.views()
+def _deck_views(wires: DeckWires) -> Figure:
+    views = wires.views()
     figure, panels = _grid(len(views), 3, 4.2 if views[1:] else 6.4, 4.2)
     for view in views:
-        metal.draw(view, next(panels))
+        wires.draw(view, next(panels))
     return figure
 
 
-def spread(result: Spread | pd.DataFrame) -> Figure:
+def _builds(result: Spread | pd.DataFrame) -> Figure:
     """The builds' gain, and each other figure that has a limit, against their VSWR."""
     names = list(dict.fromkeys(["gain_dbi", *builds.limited(result)]))
     figure, panels = _grid(len(names), 2, 6, 4.5)
@@ -260,7 +256,7 @@ def spread(result: Spread | pd.DataFrame) -> Figure:
     return figure
 
 
-def sweep(
+def _overview(
     table: pd.DataFrame, x: str | None, value: str | None, measured: Measurement | None
 ) -> Figure:
     """Gain, front-to-back ratio, VSWR and impedance."""
@@ -271,11 +267,10 @@ def sweep(
     if {"zin_re", "zin_im", "reference_ohm"} <= {*table} or measured:
         charts += [match, plot.impedance]
     else:  # columns have been deleted
-        charts.append(
-            match := partial(plot.gain, y="vswr_radio" if "vswr_radio" in table else "vswr")
-        )
-    if len(parts := _parts(table, x)) > _MOST_ROWS:
-        return one(table, x, charts[0] if value else match)
+        match = partial(plot.gain, y="vswr_radio" if "vswr_radio" in table else "vswr")
+        charts.append(match)
+    if len(parts := _panel_rows(table, x)) > _MOST_STRIPS:
+        return one_chart(table, x, charts[0] if value else match)
     if len(parts) > 1:
         figure = blank(3.5 * len(charts), 2.9 * len(parts))
         grid = figure.add_gridspec(len(parts))
@@ -283,18 +278,18 @@ def sweep(
             strip = figure.add_subfigure(grid[index])
             strip.suptitle(literal(name), fontsize="medium", fontweight="bold")
             for chart, ax in zip(charts, strip.subplots(1, len(charts)), strict=True):
-                _attempt(chart, rows, x, ax)
+                _chart_or_note(chart, rows, x, ax)
         for column in range(len(charts)):
-            _level(figure.axes[column :: len(charts)], table)
+            _share_scale(figure.axes[column :: len(charts)], table)
         return figure
     across = 2 if len(charts) % 2 == 0 else 3
     figure, panels = _grid(len(charts), across, 5 if across == 2 else 4.2, 3.6)
     drawn = [chart(table, x, ax=next(panels)) for chart in charts]
-    traces = Traces(table, x, "frequency_mhz")
-    if len(traces.groups) > 1 and not traces.has_bar:  # one legend serves every panel
+    traces = Traces(table, x)
+    if len(traces) > 1 and not traces.has_bar:  # one legend serves every panel
         handles, names = drawn[charts.index(match)].get_legend_handles_labels()
         ncols = max(1, min(8, 120 // (8 + max(map(len, names)))))
-        key = literal(traces.key.replace("\n", " "))
+        key = literal(traces.legend_title.replace("\n", " "))
         figure.legend(
             handles, names, loc="outside lower center", ncols=ncols, frameon=False, title=key
         )
@@ -304,22 +299,22 @@ def sweep(
     return figure
 
 
-def one(table: pd.DataFrame, x: str | None, chart: Chart, square: bool = False) -> Figure:
+def one_chart(table: pd.DataFrame, x: str | None, chart: Chart, square: bool = False) -> Figure:
     """One kind of chart, in small multiples if its curves would crowd a single one."""
-    if len(parts := _parts(table, x)) == 1:
-        width = Traces(table, x, "frequency_mhz").size[0]
+    if len(parts := _panel_rows(table, x)) == 1:
+        width = Traces(table, x).width
         figure = blank(width, 6.4) if square else blank(width + 0.6, 4.5)
         chart(table, x, ax=figure.add_subplot())
         return figure
     figure, panels = _grid(len(parts), 2 if len(parts) == 4 else 4, 3.9, 4.2 if square else 3.0)
     for name, rows in parts.items():
-        ax = _attempt(chart, rows, x, next(panels))
+        ax = _chart_or_note(chart, rows, x, next(panels))
         ax.set_title(f"{literal(name)}\n{ax.get_title()}".strip(), fontsize="small")
-    _level(figure.axes, table)
+    _share_scale(figure.axes, table)
     return figure
 
 
-def _level(panels: list[Axes], table: pd.DataFrame) -> None:
+def _share_scale(panels: list[Axes], table: pd.DataFrame) -> None:
     """Give one antenna's panels one scale, so that they can be compared."""
     alike = len({(ax.get_ylabel(), ax.get_yscale()) for ax in panels}) == 1
     if alike and ("source" not in table or table["source"].nunique() == 1):
@@ -328,10 +323,10 @@ def _level(panels: list[Axes], table: pd.DataFrame) -> None:
             ax.set_ylim(min(limits), max(limits))
 
 
-def _parts(table: pd.DataFrame, x: str | None) -> dict[str, pd.DataFrame]:
+def _panel_rows(table: pd.DataFrame, x: str | None) -> dict[str, pd.DataFrame]:
     """The table split by its first key, if its curves are too many or share no stretch of x."""
-    traces = Traces(table, x, "frequency_mhz")
-    crowded = len(traces.groups) > len(COLOURS) and not traces.graded
+    traces = Traces(table, x)
+    crowded = len(traces) > len(COLOURS) and not traces.graded
     if "source" in traces.keys and not traces.categories:
         ends = traces.table.groupby("source")[traces.x].agg(["min", "max"])
         whole, widest = ends["max"].max() - ends["min"].min(), (ends["max"] - ends["min"]).max()
@@ -342,7 +337,7 @@ def _parts(table: pd.DataFrame, x: str | None) -> dict[str, pd.DataFrame]:
     return dict(zip(names_of(groups, traces.keys[:1]), groups, strict=True))
 
 
-def _attempt(chart: Chart, rows: pd.DataFrame, x: str | None, ax: Axes) -> Axes:
+def _chart_or_note(chart: Chart, rows: pd.DataFrame, x: str | None, ax: Axes) -> Axes:
     """One of several panels. An input that lacks what it shows leaves it empty, and says so."""
     try:
         return chart(rows, abscissa(rows, x), ax=ax)
@@ -356,6 +351,7 @@ def _attempt(chart: Chart, rows: pd.DataFrame, x: str | None, ax: Axes) -> Axes:
 def _grid(
     count: int, across: int, width: float, height: float, projection: str | None = None
 ) -> tuple[Figure, Iterator[Axes]]:
+    """A figure of `count` panels, each `width` by `height` inches, and their axes in turn."""
     if count > _MOST_PANELS:
         raise NecfoldError(f"this makes {count:,} panels; keep {_MOST_PANELS} or fewer")
     across = min(across, count)

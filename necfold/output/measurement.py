@@ -1,6 +1,8 @@
 """One-port measurements, read as versions 1 and 2 of the Touchstone specification say.
 
-scikit-rf's reader wants the option line in one order, and scales version 1 admittances wrongly.
+scikit-rf's reader (2.3) gives a wrong impedance, without a word, for version 1 admittances and for
+"R75". It refuses an option line in another order, decimal commas and an information block, and
+does not name the line of a fault.
 """
 
 import os
@@ -51,8 +53,8 @@ def read_measured(measured: Measured) -> Measurement:
 
 
 @dataclass
-class _File:
-    """What a file has said so far."""
+class _Touchstone:
+    """The options, keywords, data and port impedances that have been read from a file so far."""
 
     options: dict[str, str] = field(default_factory=dict)
     keywords: dict[str, str] = field(default_factory=dict)
@@ -90,10 +92,10 @@ class _File:
             cause = "its last point is cut short" if self.numbers else "it has no points"
             raise NecfoldError(f"{cause}; save it again as .s1p")
         frequency, first, second = np.reshape(self.numbers, (-1, 3)).T
-        promised = self.keywords.get("number of frequencies")
-        if promised is not None and promised.lstrip("0") != str(len(frequency)):
+        declared = self.keywords.get("number of frequencies")
+        if declared is not None and declared.lstrip("0") != str(len(frequency)):
             raise NecfoldError(
-                f"[Number of Frequencies] is {shown(promised)}, but it has {len(frequency)} points;"
+                f"[Number of Frequencies] is {shown(declared)}, but it has {len(frequency)} points;"
                 " save it again"
             )
         if frequency.min() < 0:
@@ -137,8 +139,8 @@ class _File:
         return np.asarray(scale * value if parameter == "z" else scale / value, complex)
 
 
-def _parsed(text: str) -> _File:
-    file, informing = _File(), False
+def _parsed(text: str) -> _Touchstone:
+    file, in_information = _Touchstone(), False
     lines = text.lower().split("\n")
     if not any(line.lstrip().startswith("#") for line in lines):
         raise NecfoldError(f"it has no option line; add one, such as {_OPTION_LINE}")
@@ -149,12 +151,13 @@ def _parsed(text: str) -> _File:
                 name = " ".join(keyword[1].replace("_", " ").split())
                 if name == "end":
                     break
-                if not informing:
+                if not in_information:
                     file.read_keyword(name, keyword[2].strip())
-                informing = name == "begin information" or (informing and name != "end information")
+                if name in ("begin information", "end information"):
+                    in_information = name == "begin information"
             elif line.startswith("#"):  # only the first counts
                 file.options = file.options or _options(line[1:])
-            elif line and not informing:
+            elif line and not in_information:
                 file.read_data(line)
             file.read_comment(comment)
     if not file.options:
@@ -179,8 +182,7 @@ def _options(line: str) -> dict[str, str]:
 
 
 def _number(word: str) -> float:
-    if re.fullmatch(_NUMBER, word) and np.isfinite(
-        number := float(word.replace(",", ".").replace("d", "e"))
-    ):
-        return number
+    text = word.replace(",", ".").replace("d", "e")  # a decimal comma, or Fortran's exponent
+    if re.fullmatch(_NUMBER, word) and np.isfinite(float(text)):
+        return float(text)
     raise NecfoldError(f"{shown(word)} is not a number; mend it, or put ! before a comment")

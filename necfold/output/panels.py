@@ -1,1 +1,1 @@
-from necfold.output.figures import blank as blank  # noqa  # moved
+from necfold.output.figures import blank as blank  # moved

@@ -27,7 +27,7 @@ from necfold.output.band import Band
 from necfold.output.figures import blank, write_figure
 from necfold.output.labels import element_name, heading, words
 from necfold.output.measurement import Measurement, read_measured
-from necfold.output.plot.curves import measurement_doubts, scale_vswr
+from necfold.output.plot.curves import measurement_warnings, scale_vswr
 from necfold.output.plot.drawing import fit
 from necfold.output.plot.style import GREY
 from necfold.output.series import port, varying, where
@@ -43,7 +43,7 @@ _WIDEST_SWEEP = 1.5  # highest over lowest frequency; a wider sweep would hide t
 
 class _Picture(NamedTuple):
     caption: str
-    data: str
+    data: str  # SVG, in base 64
     wide: bool
 
 
@@ -69,7 +69,7 @@ def report(
     with located(path_of(study)):
         span = _span(study, solution, measurement)
     table = band.marked(run(band.across(study, span.shown)), study, span.shaded)
-    doubts = measurement_doubts(measurement, table) if measurement else []
+    warnings = measurement_warnings(measurement, table) if measurement else []
     verdict = check(study)
     statuses = {finding.status for finding in verdict.findings}
     template = resources.files("necfold.output").joinpath("report.html").read_text("utf-8")
@@ -77,7 +77,7 @@ def report(
     page = environment.from_string(template).render(
         title=Path(path_of(study)).stem or "Antenna",
         figures={name: text for name, text in summary(solution) if name != "Warning"},
-        warnings=[*solution.warnings, *map(str, doubts)],
+        warnings=[*solution.warnings, *warnings],
         band=band_note(as_cut(study)),
         worst=_worst(study),
         retuned=study.retune,
@@ -98,9 +98,11 @@ def report(
 
 
 def _in_words(table: Table) -> Table:
+    """A table of the cut list, with its headings and elements named in words."""
+
     def named(column: str) -> str:
         key, unit = heading(column)
-        return key.replace("_", " ").capitalize() + f" ({unit})" * bool(unit)
+        return key.replace("_", " ").capitalize() + (f" ({unit})" if unit else "")
 
     rows = tuple((element_name(name), *cells) for name, *cells in table.rows)
     return Table(table.title, tuple(map(named, table.headings)), rows)
@@ -120,9 +122,8 @@ def _span(study: Study, solution: Solution, measurement: Measurement | None) -> 
         shaded, name = edges if edges.high > edges.low else None, f"VSWR under {limit:g}"
     shown = band.about(centre)
     if shaded:
-        shown = shaded.widened(1 if band.wanted_band(study) else 0.2).joined(
-            band.about(centre, 0.01)
-        )
+        margin = 1 if band.wanted_band(study) else 0.2
+        shown = shaded.widened(margin).joined(band.about(centre, 0.01))
     if (swept := band.swept_band(study)) and swept.high < _WIDEST_SWEEP * swept.low:
         shown = swept.joined(shaded).joined(Band(centre, centre))
     if measurement:  # follow it, but not so far that the band is lost
@@ -140,8 +141,7 @@ def _worst(study: Study) -> str:
     table = run(band.across(study, wanted, 11))
     if (table["status"] == "failed").any():
         return ""
-    seen = port(table)
-    figures = [f"VSWR{where(table)} {theory.vswr(seen.z, seen.reference).max():.4g}"]
+    figures = [f"VSWR{where(table)} {theory.vswr(*port(table)).max():.4g}"]
     figures.append(f"gain {table['gain_dbi'].min():.2f} dBi")
     if study.antenna.reflector or study.antenna.directors:
         figures.append(f"front to back {table['front_back_db'].min():.1f} dB")
@@ -168,9 +168,8 @@ def _across_band(
         ax.axhline(limit, color=GREY, linestyle="--", linewidth=0.8)
         ax.set_xlim(span.shown.low / 1e6, span.shown.high / 1e6)
 
-    yield _picture(
-        f"VSWR{where(table)}. The dashed line is at {limit:g}.", vswr, wide=bool(measurement)
-    )
+    caption = f"VSWR{where(table)}. The dashed line is at {limit:g}."
+    yield _picture(caption, vswr, wide=bool(measurement))
     yield _picture("Impedance at the antenna's terminals.", partial(plot.impedance, table))
     yield _picture("Forward gain.", partial(plot.gain, table))
     if case_of(solution).rods:

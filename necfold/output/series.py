@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-class Port(NamedTuple):
+class PortImpedance(NamedTuple):
     """Each row's impedance and reference, in ohms."""
 
     z: "pd.Series"
@@ -54,25 +54,25 @@ def distinguishing(table: "pd.DataFrame", *axes: str) -> list[str]:
     return names
 
 
-def port(table: "pd.DataFrame") -> Port:
-    """The radio's end of the feed if there is one, else the antenna's terminals."""
+def port(table: "pd.DataFrame") -> PortImpedance:
+    """Each row's impedance at the radio if there is a feed, or else at the antenna's terminals."""
     z = table[column_for(table, "zin_re")] + 1j * table[column_for(table, "zin_im")]
     reference = table[column_for(table, "reference_ohm")]
     if "radio_ohm" not in table:
-        return Port(z, reference)
+        return PortImpedance(z, reference)
     fed = table["radio_ohm"].notna()
     at_radio = table["zradio_re"] + 1j * table["zradio_im"]
-    return Port(at_radio.where(fed, z), table["radio_ohm"].where(fed, reference))
+    return PortImpedance(at_radio.where(fed, z), table["radio_ohm"].where(fed, reference))
 
 
 def reference_of(table: "pd.DataFrame") -> float:
-    """The first row's reference at the port."""
+    """The first row's reference impedance at the port, in ohms."""
     return float(port(table).reference.dropna().iloc[0])
 
 
 def where(table: "pd.DataFrame") -> str:
     """Words for the port, to follow "VSWR"."""
-    return " at the radio" * ("radio_ohm" in table)
+    return " at the radio" if "radio_ohm" in table else ""
 
 
 def in_order(table: "pd.DataFrame") -> "pd.DataFrame":
@@ -84,9 +84,8 @@ def in_order(table: "pd.DataFrame") -> "pd.DataFrame":
     names = list(table)
     if "frequency_mhz" not in names or not {"status", "zin_re", "vswr"} & {*names}:
         return table
-    either = [
-        name for name in ("model", "engine", "reference_ohm") if name in names
-    ]  # swept, or a result
+    # Each of these may be a swept key or a result.
+    either = [name for name in ("model", "engine", "reference_ohm") if name in names]
     ahead = swept_columns(table)
     if any(is_result(name) and name not in either for name in ahead):
         ahead = []
@@ -101,7 +100,8 @@ def in_order(table: "pd.DataFrame") -> "pd.DataFrame":
             swept.append(name)
     if swept != ahead:  # the key that changes most slowly was swept first
         swept.sort(key=lambda name: table[name].ne(table[name].shift()).sum())
-    first = ["source", *swept, *{"run"} & {*names[: names.index("frequency_mhz")]}, "frequency_mhz"]
+    run = ["run"] if "run" in names[: names.index("frequency_mhz")] else []
+    first = ["source", *swept, *run, "frequency_mhz"]
     return table[[name for name in dict.fromkeys(first + names) if name in names]]
 
 
@@ -110,5 +110,5 @@ def middle_solution(table: "pd.DataFrame") -> "pd.DataFrame":
     names = ("source", *swept_columns(table), "run", "incidence_theta_deg", "incidence_phi_deg")
     for name in (*(names if "source" in table else ()), "frequency_mhz"):
         if name in table and len(values := table[name].dropna().unique()):
-            table = table[table[name] == values[len(values) // 2 * (name == "frequency_mhz")]]
+            table = table[table[name] == values[len(values) // 2 if name == "frequency_mhz" else 0]]
     return table

@@ -28,7 +28,7 @@ MAX_TABLE_BYTES = 1_000_000_000
 _CSV_ROWS = 20_000  # turned to text at once
 # A spreadsheet would run a cell that starts like a formula; an apostrophe makes it text.
 _FORMULA = re.compile(r"'*(?:\s*[=+\-@＝＋－＠]|[\t\r\n])")  # noqa: RUF001
-_RESULT = re.compile(r"_(re|im|mhz|ohm|dbi|db|deg|m)$|^vswr")
+_NUMERIC_COLUMN = re.compile(r"_(re|im|mhz|ohm|dbi|db|deg|m)$|^vswr")
 _TEXT_COLUMNS = ("source", "model", "engine", "method", "status", "warnings", "error")
 
 
@@ -47,8 +47,8 @@ def write_table(table: "pd.DataFrame", path: PathLike) -> None:
     suffix = Path(path).suffix.lower()
     if suffix == ".s1p":
         with located(os.fspath(path)):
-            text = touchstone_text(table)
-        write_text(path, text)
+            network = to_network(table)
+        write_text(path, network.write_touchstone(return_string=True, skrf_comment=False))
         return
     with replacing(path) as draft:
         if suffix == ".parquet":
@@ -59,7 +59,11 @@ def write_table(table: "pd.DataFrame", path: PathLike) -> None:
 
 
 def write_csv(table: "pd.DataFrame", file: TextIO) -> None:
-    """As `to_csv` would, but far quicker, since a column's repeated values are formatted once."""
+    """Write CSV, with an apostrophe before any text that a spreadsheet would run as a formula.
+
+    `DataFrame.to_csv` lacks that, and takes over twice as long on a large sweep. Here a column's
+    repeated values are formatted only once.
+    """
     file.write(",".join(map(_csv_cell, table.columns)) + "\n")
     for start in range(0, len(table), _CSV_ROWS):
         columns = []
@@ -71,12 +75,15 @@ def write_csv(table: "pd.DataFrame", file: TextIO) -> None:
 
 
 def _csv_cell(value: object) -> str:
-    text = str(_defused(value))
+    text = f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else str(value)
     return '"' + text.replace('"', '""') + '"' if re.search('[",\r\n]', text) else text
 
 
 def write_json(table: "pd.DataFrame", file: TextIO) -> None:
-    """A list of records, one on each line, with null for a number that is missing."""
+    """Write a list of records, one on each line, with null for a number that is missing.
+
+    `DataFrame.to_json` keeps at most 15 decimals, so its numbers would not read back the same.
+    """
     names, joint = list(table.columns), "\n"
     file.write("[")
     for row in table.itertuples(index=False):
@@ -84,6 +91,28 @@ def write_json(table: "pd.DataFrame", file: TextIO) -> None:
         file.write(joint + json.dumps(dict(zip(names, cells, strict=True))))
         joint = ",\n"
     file.write("\n]\n")
+
+
+def to_network(table: "pd.DataFrame") -> "skrf.Network":
+    """One antenna's rows as a one-port on the table's reference impedance.
+
+    With a feed, the port is the radio's end of it. Failed rows are left out.
+    """
+    import skrf
+
+    solved = table[port(table).z.notna()]
+    if solved.empty:
+        raise NecfoldError("no row has an impedance, so there is no network; mend the input")
+    if others := distinguishing(solved, "frequency_mhz"):
+        raise NecfoldError(
+            f"a network is one antenna against frequency, but {others[0]} varies too;"
+            " keep one value of it"
+        )
+    seen = port(solved.drop_duplicates("frequency_mhz").sort_values("frequency_mhz"))
+    reference = seen.reference.iloc[0]
+    frequency = skrf.Frequency.from_f(np.unique(solved["frequency_mhz"]), unit="MHz")
+    gamma = theory.reflection(seen.z.to_numpy(), reference)
+    return skrf.Network(frequency=frequency, s=gamma, z0=reference, name="necfold")
 
 
 def read_table(path: PathLike) -> "pd.DataFrame":
@@ -135,7 +164,7 @@ def _checked(table: "pd.DataFrame") -> "pd.DataFrame":
             table[name] = ["" if pd.isna(each) else str(each) for each in table[name]]
             continue
         numbers = pd.to_numeric(table[name], errors="coerce")
-        if numbers.notna().any() or table[name].isna().all() or _RESULT.search(str(name)):
+        if numbers.notna().any() or table[name].isna().all() or _NUMERIC_COLUMN.search(str(name)):
             for row in table.index[numbers.isna() & table[name].notna()][:1]:
                 cell = shown(table[name][row])
                 raise NecfoldError(f"row {row + 1}, {name}: {cell} is not a number; {again}")
@@ -148,6 +177,11 @@ def _checked(table: "pd.DataFrame") -> "pd.DataFrame":
 
 
 def _read_csv(text: str) -> "pd.DataFrame":
+    """Read CSV as a spreadsheet may have saved it: under a title, and with any delimiter.
+
+    pandas splits the cells, and `_number` converts them one by one. `read_csv` would leave a whole
+    column as text for one bad cell, and with decimal commas that cell could then not be named.
+    """
     import pandas as pd
 
     heading = re.search(r"(?im)^.*\b(frequency.mhz|gain.dbi|status|element)\b.*$", text)
@@ -155,7 +189,7 @@ def _read_csv(text: str) -> "pd.DataFrame":
     text = re.sub(r"\n```\s*$", "", text)  # the end of a block copied from Markdown
     first = text.partition("\n")[0]
     delimiter = max(",;\t|", key=first.count)
-    cell = rf"(?m)(^|[{delimiter}])-?\d+,\d+([{delimiter}]|$)"
+    decimal_comma = rf"(?m)(^|[{delimiter}])-?\d+,\d+([{delimiter}]|$)"
     table = pd.read_csv(
         io.StringIO(text),
         sep=delimiter,
@@ -167,9 +201,9 @@ def _read_csv(text: str) -> "pd.DataFrame":
     )
     table = _named(table).dropna(how="all").reset_index(drop=True)
     table = table.drop(columns=[name for name in table if name.lower().startswith("unnamed: ")])
-    comma = delimiter != "," and bool(re.search(cell, text))
+    comma = delimiter != "," and bool(re.search(decimal_comma, text))
     for name in table:
-        cells = table[name].map(_restored)
+        cells = table[name].map(_unescaped)
         table[name] = cells if name in _TEXT_COLUMNS else [_number(each, comma) for each in cells]
     return table
 
@@ -183,11 +217,8 @@ def _number(cell: object, comma: bool) -> object:
     return cell
 
 
-def _defused(cell: object) -> object:
-    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
-
-
-def _restored(cell: object) -> object:
+def _unescaped(cell: object) -> object:
+    """A cell without its padding, or the apostrophe that kept it from being a formula."""
     if not isinstance(cell, str):
         return cell
     return cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell.strip()
@@ -196,29 +227,3 @@ def _restored(cell: object) -> object:
 def _check_parquet(path: PathLike) -> None:
     if Path(path).suffix.lower() == ".parquet" and not find_spec("pyarrow"):
         raise NecfoldError(f"{path}: Parquet needs pyarrow; pip install pyarrow, or use .csv")
-
-
-ONE_CURVE = "a network is one antenna against frequency"
-
-
-def to_network(table: "pd.DataFrame") -> "skrf.Network":
-    """One antenna's rows as a one-port on the table's reference impedance.
-
-    With a feed, the port is the radio's end of it. Failed rows are left out.
-    """
-    import skrf
-
-    solved = table[port(table).z.notna()]
-    if solved.empty:
-        raise NecfoldError("no row has an impedance, so there is no network; mend the input")
-    if others := distinguishing(solved, "frequency_mhz"):
-        raise NecfoldError(f"{ONE_CURVE}, but {others[0]} varies too; keep one value of it")
-    seen = port(solved.drop_duplicates("frequency_mhz").sort_values("frequency_mhz"))
-    reference = seen.reference.iloc[0]
-    frequency = skrf.Frequency.from_f(np.unique(solved["frequency_mhz"]), unit="MHz")
-    gamma = theory.reflection(seen.z.to_numpy(), reference)
-    return skrf.Network(frequency=frequency, s=gamma, z0=reference, name="necfold")
-
-
-def touchstone_text(table: "pd.DataFrame") -> str:
-    return str(to_network(table).write_touchstone(return_string=True, skrf_comment=False))

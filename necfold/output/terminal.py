@@ -22,14 +22,14 @@ WIDTH = 80
 MOST_ROWS = 200
 
 _MOST_MESSAGES = 20
-_FIGURE = re.compile(r"(?<!line )(?<![\d.])-?\d[\d.e+-]*")
+_NUMBER = re.compile(r"(?<!line )(?<![\d.])-?\d[\d.e+-]*")  # in a message, except a line's
 _LARGEST_PLAIN = 1e6  # larger numbers are written with an exponent
 
 
 class _Column(NamedTuple):
     heading: str
     spec: str
-    dull: float | None = None  # a column that has only this value is left out
+    trivial: float | None = None  # a column that has only this value is left out
 
 
 _RESULTS = {
@@ -37,12 +37,12 @@ _RESULTS = {
     "vswr_radio": _Column("radio VSWR", ".3f"),
     "gain_dbi": _Column("gain dBi", "z.2f"),
     "gain_max_dbi": _Column("max dBi", "z.2f"),
-    "front_back_db": _Column("F/B dB", "z.1f", dull=0),
+    "front_back_db": _Column("F/B dB", "z.1f", trivial=0),
     "front_rear_db": _Column("F/R dB", "z.1f"),
     "side_lobe_db": _Column("side lobe dB", "z.1f"),
     "bandwidth_mhz": _Column("band MHz", ".3g"),
 }
-_DECK_RESULTS = {"efficiency": _Column("efficiency", ".1%", dull=1)}
+_DECK_RESULTS = {"efficiency": _Column("efficiency", ".1%", trivial=1)}
 
 
 def wrapped(text: str, indent: str = "  ") -> str:
@@ -57,7 +57,8 @@ def aligned(columns: Mapping[str, Sequence[str]], left: int = 0, repeat: int = 1
     """Columns under their headings. The first `left` align left.
 
     Headings fold at their spaces, dots and underscores if they must. Columns that still do not
-    fit go in a further block, with the first `repeat` again.
+    fit go in a further block, with the first `repeat` again. `DataFrame.to_string` does not fold
+    headings, and cannot align some columns left and others right.
     """
     for pattern in (None, r"[ ]|(?<=\d\.)|(?<=[a-z]\.)(?!\d)|(?<!Z)_"):
         heads = [re.split(pattern, name) if pattern else [name] for name in columns]
@@ -91,12 +92,12 @@ def results_text(table: "pd.DataFrame") -> str:
     """The columns of a run's table that a person wants, under a heading for each source."""
     blocks = []
     for source, rows in table.groupby("source", sort=False, dropna=False):
-        facts = [f"{rows['model'].iloc[0]} model"] if _is_one(rows, "model") else []
-        if _is_one(rows, "engine") and rows["engine"].iloc[0] not in ("", "pynec"):
+        facts = [f"{rows['model'].iloc[0]} model"] if _is_constant(rows, "model") else []
+        if _is_constant(rows, "engine") and rows["engine"].iloc[0] not in ("", "pynec"):
             facts.append(f"solved by {rows['engine'].iloc[0]}")
-        if _is_one(rows, "frequency_mhz"):
+        if _is_constant(rows, "frequency_mhz"):
             facts.append(f"{rows['frequency_mhz'].iloc[0]:.9g} MHz")
-        if _is_one(rows, "reference_ohm"):
+        if _is_constant(rows, "reference_ohm"):
             facts.append(f"VSWR on {rows['reference_ohm'].iloc[0]:g} ohm")
         if (rows["status"] == "failed").all():
             blocks.append(wrapped(f"{source}: failed"))
@@ -114,12 +115,12 @@ def messages(table: "pd.DataFrame") -> Iterator[str]:
         for (source, cell), count in table.groupby(["source", column], sort=False).size().items():
             place = f"{source}: " if source and word == "warning" else ""
             for text in filter(None, cell.split(BETWEEN_WARNINGS)):
-                kind = f"{source}: {_FIGURE.sub('', text)}"
+                kind = f"{source}: {_NUMBER.sub('', text)}"
                 firsts.setdefault(kind, f"{word}: {place}{text}")
                 kinds[kind] += count
         for kind, count in list(kinds.items())[:_MOST_MESSAGES]:
             rest = f" (and likewise in {count - 1:,} more row{'s' * (count > 2)})"
-            yield firsts[kind] + rest * (count > 1)
+            yield firsts[kind] + (rest if count > 1 else "")
         if len(kinds) > _MOST_MESSAGES:
             more = len(kinds) - _MOST_MESSAGES
             yield f"{word}: {more} more are in the table's {column} column; save it with -o FILE"
@@ -128,7 +129,7 @@ def messages(table: "pd.DataFrame") -> Iterator[str]:
 def sheet_text(sheet: "Sheet") -> str:
     """The tables and notes. The first table needs no title."""
     blocks = [
-        f"{table.title}\n" * bool(index)
+        (f"{table.title}\n" if index else "")
         + aligned(dict(zip(table.headings, zip(*table.rows, strict=True), strict=True)), left=1)
         for index, table in enumerate(sheet.tables)
     ]
@@ -167,7 +168,7 @@ def _steps(s: Solution) -> dict[str, str]:
     }
 
 
-def _is_one(rows: "pd.DataFrame", column: str) -> bool:
+def _is_constant(rows: "pd.DataFrame", column: str) -> bool:
     return column in rows and rows[column].nunique(dropna=False) == 1 and rows[column].notna().all()
 
 
@@ -178,37 +179,33 @@ def _shortened(table: "pd.DataFrame", render: Callable[["pd.DataFrame"], str]) -
 
 
 def _cells(column: "pd.Series", spec: str) -> list[str]:
-    return [
-        "-"
-        if missing
-        else str(x)
-        if isinstance(x, str | bool)
-        else format(x, spec if abs(x) < _LARGEST_PLAIN else ".3g")
-        for x, missing in zip(column, column.isna(), strict=True)
-    ]
+    def text(value: float | str) -> str:
+        if isinstance(value, str | bool):
+            return str(value)
+        return format(value, spec if abs(value) < _LARGEST_PLAIN else ".3g")
+
+    return ["-" if missing else text(x) for x, missing in zip(column, column.isna(), strict=True)]
+
+
+def _impedance_cell(resistance: float, reactance: float, status: str) -> str:
+    if status == "failed":
+        return "failed"
+    return "no feed" if math.isnan(resistance) else format_ohms(complex(resistance, reactance))
 
 
 def _result_block(rows: "pd.DataFrame") -> str:
     rows = rows.dropna(axis="columns", how="all")
     keys = [name for name in swept_columns(rows) if name != "frequency_mhz"]
-    keys += [
-        n for n in ("run", "frequency_mhz", "tag", "segment") if n in rows and rows[n].nunique() > 1
-    ]
+    places = ("run", "frequency_mhz", "tag", "segment")
+    keys += [name for name in places if name in rows and rows[name].nunique() > 1]
     tuned = [name for name in rows if name.startswith("tuned_")]
     columns = {n.replace("frequency_mhz", "MHz"): _cells(rows[n], ".7g") for n in keys}
     columns |= {name: _cells(rows[name], ".5g") for name in tuned}
     impedances = rows.reindex(columns=["zin_re", "zin_im", "status"]).itertuples(index=False)
-    columns["Z_in ohm"] = [
-        "failed"
-        if status == "failed"
-        else "no feed"
-        if math.isnan(r)
-        else format_ohms(complex(r, x))
-        for r, x, status in impedances
-    ]
+    columns["Z_in ohm"] = [_impedance_cell(*row) for row in impedances]
     for name, column in (_RESULTS | (_DECK_RESULTS if "tag" in rows else {})).items():
         if name in rows:
             cells = _cells(rows[name], column.spec)
-            if column.dull is None or {*cells} - {"-", format(column.dull, column.spec)}:
+            if column.trivial is None or {*cells} - {"-", format(column.trivial, column.spec)}:
                 columns[column.heading] = cells
     return aligned(columns, repeat=min(len(keys), 3))

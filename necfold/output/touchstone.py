@@ -1,1 +1,1 @@
-from necfold.output.tables import to_network as to_network  # noqa  # moved
+from necfold.output.tables import to_network as to_network  # moved

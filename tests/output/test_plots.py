@@ -180,7 +180,7 @@ def test_every_curve_of_a_batch_is_named_or_has_its_own_panel(ax):
     named = nf.plot.vswr(table, ax=ax).get_legend().get_texts()
     assert [each.get_text() for each in named] == [f"{n}.nec" for n in range(9)]
     apart = table.assign(frequency_mhz=table.frequency_mhz * 2 ** (table.index // 2))[:4]
-    figure = figures.one(apart, None, nf.plot.vswr)
+    figure = figures.one_chart(apart, None, nf.plot.vswr)
     assert [each.get_title() for each in figure.axes] == ["0.nec", "1.nec"]
 
 

@@ -22,11 +22,13 @@ def tolerance(spread: Spread | pd.DataFrame, *, ax: Axes | None = None) -> Axes:
 
 def limited(spread: Spread | pd.DataFrame) -> list[str]:
     """The figures other than the VSWR that have a limit."""
-    keys = [key[4:] for key in spread.limits] if isinstance(spread, Spread) else []
+    limits = spread.limits if isinstance(spread, Spread) else {}
+    keys = [limit.partition("_")[2] for limit in limits]  # without the "min_" or "max_"
     return [key for key in keys if key != "vswr" and key in RESULTS and key in spread.builds]
 
 
 def scatter(spread: Spread | pd.DataFrame, y: str, ax: Axes) -> Axes:
+    """The column `y` of each build against its VSWR."""
     builds = spread.builds if isinstance(spread, Spread) else spread
     passed = builds[column_for(builds, "passed")] == 1
     x, y = column_for(builds, "vswr"), column_for(builds, y)
@@ -36,13 +38,12 @@ def scatter(spread: Spread | pd.DataFrame, y: str, ax: Axes) -> Axes:
     ):
         text = f"{name} ({len(rows):,} of {len(builds):,})"
         ax.scatter(rows[x], rows[y], 12, colour, marker=marker, alpha=0.6, lw=0.9, label=text)
-    if isinstance(spread, Spread):
-        nominal = spread.nominal.vswr, getattr(spread.nominal, y)
-        ax.plot(*nominal, "*", color="black", markersize=14, mec="white", label="nominal design")
-        _mark_limits(ax, spread, y)
     ax.ticklabel_format(useOffset=False)
     if not isinstance(spread, Spread):
         return finish(ax, "VSWR, worst in the band", f"{label(y)}, worst in the band")
+    nominal = spread.nominal.vswr, getattr(spread.nominal, y)
+    ax.plot(*nominal, "*", color="black", markersize=14, mec="white", label="nominal design")
+    _mark_limits(ax, spread, y)
     scope = spread.scope.figures
     when = "Worst from {low:.6g} to {high:.6g}" if scope["low"] != scope["high"] else "At {low:.9g}"
     ax.set_title(f"{when.format_map(scope)} MHz", loc="left", fontsize="small")

@@ -21,6 +21,15 @@ _ANTENNA_MODE = (
     "The antenna mode is the net current of the driver's conductors, which radiates. Each"
     " conductor also carries the line mode."
 )
+MODES_SIZE = (9.0, 5.6)  # inches
+_COLUMNS = {
+    "antenna": "Antenna mode: radiates",
+    "line": "Line mode: does not",
+    "total": "Their sum",
+}
+_LEFTS = (0.0, 0.35, 0.70)  # of the columns, as shares of the whole
+_WIDTH, _HEIGHT = 0.30, 0.355  # of one panel
+_FILL = "#E4E4E4"
 
 
 def currents(source: Design, *, ax: Axes | None = None) -> Axes:
@@ -30,9 +39,8 @@ def currents(source: Design, *, ax: Axes | None = None) -> Axes:
     was solved as real wires, its curve is the antenna mode, and is named so.
     """
     if isinstance(source, pd.DataFrame) or is_deck(source):
-        table = middle_solution(
-            source if isinstance(source, pd.DataFrame) else fields.currents(source)
-        )
+        table = source if isinstance(source, pd.DataFrame) else fields.currents(source)
+        table = middle_solution(table)
         is_mode = "element" in table and not table["element"].str.startswith("driven.").any()
     else:
         solution = fields.solution_of(cast("Solution | StudyLike", source))
@@ -55,7 +63,7 @@ def _along_segments(ax: Axes, table: pd.DataFrame) -> None:
     table = table.assign(number=np.arange(1, len(table) + 1))
     wires = table.groupby((table["tag"].diff() != 0).cumsum())
     for index, (_, rows) in enumerate(wires if wires.ngroups <= 200 else [(0, table)]):
-        name = f"tag {rows['tag'].iloc[0]}" * (1 < wires.ngroups <= 16)
+        name = f"tag {rows['tag'].iloc[0]}" if 1 < wires.ngroups <= 16 else ""
         colour = COLOURS[index % len(COLOURS)]
         ax.plot(rows["number"], rows["milliamps"], ".", color=colour, label=name)
     finish(ax, "Segment, in the deck's order", "Current (mA)")
@@ -69,7 +77,7 @@ def _along_elements(ax: Axes, table: pd.DataFrame, is_mode: bool) -> None:
     lines = [table["element"], table["x_m"].round(6), table[across].round(6)]
     groups = [rows for _, rows in table.groupby(lines, sort=False)]
     paired = (table["element"] == "driven.other").any()
-    driven = "Driver" + (", antenna mode" if is_mode else ", fed wire" * bool(paired))
+    driven = "Driver" + (", antenna mode" if is_mode else ", fed wire" if paired else "")
     names = {"driven": driven, "driven.other": "Driver, other wire", "driven.rod": "Matching rod"}
     for index, rows in enumerate(groups):
         name, rows = rows["element"].iloc[0], rows.sort_values(along)
@@ -83,18 +91,6 @@ def _along_elements(ax: Axes, table: pd.DataFrame, is_mode: bool) -> None:
         caption(ax, _ANTENNA_MODE)
 
 
-MODES_SIZE = (9.0, 5.6)  # inches
-
-_COLUMNS = {
-    "antenna": "Antenna mode: radiates",
-    "line": "Line mode: does not",
-    "total": "Their sum",
-}
-_LEFTS = (0.0, 0.35, 0.70)  # of the columns, as shares of the whole
-_WIDTH, _HEIGHT = 0.30, 0.355
-_FILL = "#E4E4E4"
-
-
 def modes(source: Solution | StudyLike, *, ax: Axes | None = None) -> Axes:
     """The two modes' currents on the driver's two conductors, and their sum, for 1 V.
 
@@ -104,13 +100,10 @@ def modes(source: Solution | StudyLike, *, ax: Axes | None = None) -> Axes:
     if is_deck(source):
         raise NecfoldError("a plot of the modes needs a study; name the study's file")
     solution = fields.solution_of(source)
-    currents, ax = mode_currents(solution), axes(ax, MODES_SIZE)
-    whole = not case_of(solution).driver.element
+    case, currents, ax = case_of(solution), mode_currents(solution), axes(ax, MODES_SIZE)
     other = "Other wire" if currents.other_count == 1 else "Other wires together"
-    rows = {
-        other if whole else "Element": currents.others,
-        "Fed wire" if whole else "Matching rod": currents.fed,
-    }
+    upper, lower = ("Element", "Matching rod") if case.driver.element else (other, "Fed wire")
+    rows = {upper: currents.others, lower: currents.fed}
     most = 1.12e3 * max(np.nanmax(np.abs([*each, each.total])) for each in rows.values())
     for left, (part, name) in zip(_LEFTS, _COLUMNS.items(), strict=True):
         ax.text(left + _WIDTH / 2, 0.93, name, ha="center", va="bottom", weight="bold")
@@ -125,15 +118,15 @@ def modes(source: Solution | StudyLike, *, ax: Axes | None = None) -> Axes:
             panel.axhline(0, color=GREY, linewidth=0.6)
             panel.set(xlim=1.04 * currents.y[[0, -1]], ylim=(-most, most))
             panel.tick_params(labelleft=not left, labelbottom=not bottom, labelsize="small")
-            panel.set_ylabel(f"{wire} (mA)" * (not left))
-            panel.set_xlabel("Distance from the centre (m)" * (not bottom))
+            panel.set_ylabel("" if left else f"{wire} (mA)")
+            panel.set_xlabel("" if bottom else "Distance from the centre (m)")
             if part != "total":
-                sign, x = "+="[part == "line"], left + (_LEFTS[1] + _WIDTH) / 2
+                sign, x = "=" if part == "line" else "+", left + (_LEFTS[1] + _WIDTH) / 2
                 ax.text(x, bottom + _HEIGHT / 2, sign, ha="center", va="center", size="xx-large")
     handles, names = panel.get_legend_handles_labels()
     place = (0.5, -0.1)
     ax.legend(handles, names, loc="upper center", bbox_to_anchor=place, ncols=3, frameon=False)
-    how = ", from the real wires" * case_of(solution).real_wires
+    how = ", from the real wires" if case.real_wires else ""
     title(ax, f"The driver's currents for 1 V at {solution.frequency / 1e6:.9g} MHz{how}")
     ax.set(xlim=(0, 1), ylim=(0, 1))
     ax.set_axis_off()

@@ -1,4 +1,10 @@
-"""The antenna to scale, in true views of the wires that are solved."""
+"""The antenna drawn to scale, in true views of the wires that are solved.
+
+A study is drawn as an engineering sheet on one axes, whose unit is the printer's point. From the
+top down it has the plan of the whole antenna, the driver alone with its section beside it, and
+notes. Each part takes the `level`, or height on the sheet, at which it starts, and returns the
+level below it. A deck has no named sizes, so its wires are plotted on ordinary axes in metres.
+"""
 
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -27,14 +33,106 @@ from necfold.study.study import build_case, path_of
 from necfold.units import C, Length
 
 X, Y, Z = range(3)
-WIDTH = 540  # of a sheet, in points
-TEXT = 8.5  # points
 
-Place = NDArray[np.float64]
-Sizer = Callable[[str, float], str]  # the text for a key and its size
+# Sizes on the sheet, in points.
+_WIDTH, _MARGIN = 540, 26
+_TEXT = 8.5
+_LETTER, _LINE = 0.62 * _TEXT, 1.35 * _TEXT  # the width of a letter, and the height of a line
+_TALLEST_PLAN = 230
+_LENGTHWISE = 350  # the driver along its length; its section has the rest of the width
+_SECTION = 62  # the driver's greatest size across its length
+
+_SHEET = "sheet"  # the id of axes that hold a sheet
+_METAL, _BEHIND, _BOOM = COLOURS[1], "#F2C4A0", "#DCDCDC"
+_SMOOTH = 101  # segments along the length, which makes bends look round
+_SMALL_MATCH = 0.3  # of the length; a shorter match gets a view of its own
+# The driver's views, by the axis that points up the sheet. Y stands for the section.
+_NAMES = {Z: "End view, from the front", X: "Top view", Y: "Side view, enlarged"}
+_NAMES_VERTICAL = {
+    Z: "End view, from the front (up is →)",
+    X: "Side view (up is →)",
+    Y: "From below, enlarged",
+}
+_DECK_VIEWS = {"Top view": [X, Y], "Side view": [X, Z], "End view": [Y, Z]}
+
+_Place = NDArray[np.float64]
+SizeText = Callable[[str, float], str]  # from a study key and its value to the text to print
 
 
-class View(NamedTuple):
+def antenna(source: Source, *, ax: Axes | None = None, **settings: object) -> Axes:
+    """The antenna to scale: top, end and side views, with its sizes and how the driver stands.
+
+    `source` is an antenna, a study, a solution or a path. A deck's wires are drawn in the plane
+    of its two largest extents. `settings` are those of `Study`.
+    """
+    if is_deck(source):
+        wires = DeckWires(source)
+        return wires.draw(wires.views()[0], axes(ax))
+    if isinstance(source, Solution):
+        case, unit = case_of(source), "mm"
+    else:
+        study = as_study(cast(StudyLike, source), settings)
+        with located(path_of(study)):
+            case, unit = build_case(study), building_unit(study)
+
+    tape = Tape(unit, C / case.design_frequency)
+
+    def size(key: str, value: float) -> str:
+        if key.endswith("capacitor"):
+            return f"{value * 1e12:.3g} pF"
+        if key.endswith("diameter"):
+            stock = f"⌀{tape.stock(value)}"
+            return stock if tape.stock_unit == unit else f"{stock} {tape.stock_unit}"
+        return tape.text(value)
+
+    notes = [case.orientation, " ".join(_notes(case, tape, size))]
+    sheet = draw(axes(ax), case, tape, size, notes)
+    if ax is None:
+        fit(sheet)
+    return sheet
+
+
+def _notes(case: Case, tape: Tape, size: SizeText) -> Iterator[str]:
+    names = {"wl": "wavelengths", "ft": "feet and inches", "in": "inches", "m": "metres"}
+    yield f"Sizes are in {names.get(tape.unit, tape.unit)}."
+    if case.rods or case.driver.element:
+        yield "Straight elements are measured tip to tip."
+    if len(case.driver.marks()) > 1:
+        part = "match" if case.driver.element else "driver"
+        yield f"The {part} is measured between its wires' axes, not over the metal."
+    if case.rods and case.boom and case.boom.correction:
+        added = tape.labelled(case.boom.correction)
+        yield f"Parasitic lengths include a boom correction of {added}."
+    if case.ground:
+        unit = {"mm": "m", "cm": "m", "in": "ft"}.get(tape.unit, tape.unit)
+        height = Length.of(case.height, unit, tape.wavelength).value
+        yield f"The centre is {height:.4g} {unit} above the ground."
+    if diameters := dict.fromkeys(size("diameter", 2 * rod.radius) for rod in case.rods):
+        yield f"The parasitic elements are {', '.join(diameters)}."
+    if any(rod and rod.sections for rod in (case.driver.element, *case.rods)):
+        yield "Ticks are the joints of tapered elements, whose diameters here are their tips'."
+
+
+def fit(ax: Axes) -> None:
+    """Give a figure that holds only this drawing the size that its lettering is made for."""
+    if ax.get_gid() == _SHEET and (figure := ax.figure.figure):
+        figure.set_size_inches(ax.viewLim.width / 72 + 0.1, ax.viewLim.height / 72 + 0.1)
+
+
+def draw(ax: Axes, case: Case, tape: Tape, size: SizeText, notes: list[str]) -> Axes:
+    """The views from the top of the sheet downwards, and then the notes."""
+    level = _plan(ax, case, tape, size) if case.rods else 0
+    level = _driver_views(ax, case, size, level)
+    lines = [line for note in notes for line in textwrap.wrap(note, 112)]
+    _write(ax, (0, level), "\n".join(lines), (0, -1), "left")
+    top = max(text.get_position()[1] for text in ax.texts)
+    ax.set(xlim=(0, _WIDTH), ylim=(level - _LINE * len(lines) - 4, top), aspect="equal")
+    ax.set_axis_off()
+    ax.set_gid(_SHEET)
+    return ax
+
+
+class _View(NamedTuple):
     """A projection onto the sheet, whose units are points: `origin` is where (0, 0, 0) falls."""
 
     ax: Axes
@@ -44,7 +142,8 @@ class View(NamedTuple):
     origin: tuple[float, float]
     sense: int = 1  # -1 if `up` points down the sheet
 
-    def at(self, point: ArrayLike) -> Place:
+    def at(self, point: ArrayLike) -> _Place:
+        """Where a point of the antenna, or each of an array of them, falls on the sheet."""
         flat = np.asarray(point, float)[..., [self.across, self.up]]
         return np.asarray(flat * (self.scale, self.sense * self.scale) + self.origin)
 
@@ -74,21 +173,21 @@ class View(NamedTuple):
             lead = np.array([point, foot])
             lead[:, 1 - along] += 2.5 * outward
             self.ax.plot(*lead.T, color=GREY, linewidth=0.4)
-        arrow(self.ax, feet[0], feet[1])
+        _arrow(self.ax, feet[0], feet[1])
         if along == 0:
-            write(self.ax, feet.mean(axis=0), text, (0, 2 * outward), "center")
+            _write(self.ax, feet.mean(axis=0), text, (0, 2 * outward), "center")
         else:
-            write(self.ax, feet.mean(axis=0), text, (4 * outward, 0))
+            _write(self.ax, feet.mean(axis=0), text, (4 * outward, 0))
 
     def call_outs(self, notes: Mapping[Point, str], level: float) -> None:
         """Texts in a row at `level`, each with a leader to its point."""
         points = sorted(notes, key=lambda point: self.at(point)[0])
-        widths = np.array([0.62 * TEXT * len(notes[point]) + 8 for point in points])
+        widths = np.array([_LETTER * len(notes[point]) + 8 for point in points])
         wanted = [self.at(point)[0] for point in points]
         for point, x in zip(points, _spread(wanted, (widths[1:] + widths[:-1]) / 2), strict=False):
             self.ax.plot(*np.transpose([self.at(point), (x, level + 2)]), color=GREY, lw=0.5)
             self.ax.plot(*self.at(point), ".", color="black", markersize=2, zorder=4)
-            write(self.ax, (x, level), notes[point], (0, -0.1))
+            _write(self.ax, (x, level), notes[point], (0, -0.1))
 
     def ring(self, point: ArrayLike, size: float = 4.5) -> None:
         """The mark of a feed."""
@@ -106,13 +205,13 @@ class View(NamedTuple):
             self.ax.plot(*self.at((rod.x, y, 0)), tick, color=colour, markersize=6, mew=0.8)
 
 
-def heading(ax: Axes, x: float, level: float, text: str) -> float:
+def _heading(ax: Axes, x: float, level: float, text: str) -> float:
     """A view's name. Returns the level below it."""
-    write(ax, (x, level), text, (0, -1), "left", bold=True)
+    _write(ax, (x, level), text, (0, -1), "left", bold=True)
     return level - 18
 
 
-def arrow(ax: Axes, start: Place, end: Place) -> None:
+def _arrow(ax: Axes, start: _Place, end: _Place) -> None:
     """A dimension line. One too short for arrowheads gets ticks."""
     if np.hypot(*(end - start)) < 12:
         ax.plot(*np.transpose([start, end]), color=GREY, lw=0.6, marker="o", markersize=1.5)
@@ -122,7 +221,7 @@ def arrow(ax: Axes, start: Place, end: Place) -> None:
     ax.annotate("", (start[0], start[1]), (end[0], end[1]), arrowprops=style | line)
 
 
-def write(
+def _write(
     ax: Axes,
     place: ArrayLike,
     text: str,
@@ -140,9 +239,9 @@ def write(
         literal(text),
         ha=ha or ("center", "left", "right")[int(np.sign(offset[0]))],
         va=("center", "bottom", "top")[int(np.sign(offset[1]))],
-        size=TEXT + bold,
+        size=_TEXT + 1 if bold else _TEXT,
         color=colour,
-        rotation=90 * turned,
+        rotation=90 if turned else 0,
         weight="bold" if bold else "normal",
         linespacing=1.35,
         bbox=BACKING | {"pad": 0.3, "alpha": 1},
@@ -150,24 +249,24 @@ def write(
     )
 
 
-def write_row(ax: Axes, xs: Sequence[float], y: float, texts: Sequence[str], up: int) -> float:
+def _write_row(ax: Axes, xs: Sequence[float], y: float, texts: Sequence[str], up: int) -> float:
     """Labels along a level, turned and spread apart if they would touch. Returns their height."""
-    widths = np.array([0.62 * TEXT * max(map(len, text.split("\n"))) for text in texts])
+    widths = np.array([_LETTER * max(map(len, text.split("\n"))) for text in texts])
     if (np.diff(xs) > (widths[1:] + widths[:-1]) / 2).all():
         for x, text in zip(xs, texts, strict=True):
-            write(ax, (x, y), text, (0, 3 * up))
-        return 3 + 1.35 * TEXT * max(text.count("\n") + 1 for text in texts)
+            _write(ax, (x, y), text, (0, 3 * up))
+        return 3 + _LINE * max(text.count("\n") + 1 for text in texts)
     texts = [text.replace("\n", " ") for text in texts]
-    places = _spread(xs, np.full(len(xs) - 1, min(1.15 * TEXT, WIDTH / len(xs))))
+    places = _spread(xs, np.full(len(xs) - 1, min(1.15 * _TEXT, _WIDTH / len(xs))))
     lead = 10 if np.abs(places - xs).max() > 1.5 else 2
     for x, place, text in zip(xs, places, texts, strict=True):
         if lead > 2:
             ax.plot([x, place], [y + 2 * up, y + lead * up], color=GREY, linewidth=0.4)
-        write(ax, (place, y), text, (0, (lead + 1) * up), turned=True)
-    return lead + 2 + 0.62 * TEXT * max(map(len, texts))
+        _write(ax, (place, y), text, (0, (lead + 1) * up), turned=True)
+    return lead + 2 + _LETTER * max(map(len, texts))
 
 
-def _spread(xs: Sequence[float], gaps: Place) -> Place:
+def _spread(xs: Sequence[float], gaps: _Place) -> _Place:
     """The places nearest to `xs` that have at least these gaps between them."""
     from scipy.optimize import isotonic_regression
 
@@ -175,93 +274,13 @@ def _spread(xs: Sequence[float], gaps: Place) -> Place:
     return np.asarray(isotonic_regression(np.subtract(xs or [0], steps)).x + steps)
 
 
-def extent(wires: Iterable[Wire], axis: int) -> tuple[float, float]:
+def _extent(wires: Iterable[Wire], axis: int) -> tuple[float, float]:
     """The lowest and highest coordinate of the wires' axes."""
     values = [end[axis] for wire in wires for end in (wire.start, wire.end)]
     return min(values), max(values)
 
 
-_TALLEST_PLAN = 230  # points
-_SHEET = "sheet"
-_MARGIN = 26
-_LINE = 1.35 * TEXT
-
-
-def antenna(source: Source, *, ax: Axes | None = None, **settings: object) -> Axes:
-    """The antenna to scale: top, end and side views, with its sizes and how the driver stands.
-
-    `source` is an antenna, a study, a solution or a path. A deck's wires are drawn in the plane
-    of its two largest extents. `settings` are those of `Study`.
-    """
-    if is_deck(source):
-        metal = metal_of(source)
-        return metal.draw(metal.views()[0], axes(ax))
-    if isinstance(source, Solution):
-        case, unit = case_of(source), "mm"
-    else:
-        study = as_study(cast(StudyLike, source), settings)
-        with located(path_of(study)):
-            case, unit = build_case(study), building_unit(study)
-
-    tape = Tape(unit, C / case.design_frequency)
-
-    def size(key: str, value: float) -> str:
-        if key.endswith("capacitor"):
-            return f"{value * 1e12:.3g} pF"
-        if key.endswith("diameter"):
-            return f"⌀{tape.stock(value)}" + f" {tape.stock_unit}" * (tape.stock_unit != unit)
-        return tape.text(value)
-
-    notes = [case.orientation, " ".join(_notes(case, tape, size))]
-    made = ax is None
-    ax = draw(axes(ax), case, tape, size, notes)
-    if made:
-        fit(ax)
-    return ax
-
-
-def _notes(case: Case, tape: Tape, size: Sizer) -> Iterator[str]:
-    names = {"wl": "wavelengths", "ft": "feet and inches", "in": "inches", "m": "metres"}
-    yield f"Sizes are in {names.get(tape.unit, tape.unit)}."
-    if case.rods or case.driver.element:
-        yield "Straight elements are measured tip to tip."
-    if len(case.driver.marks()) > 1:
-        part = "match" if case.driver.element else "driver"
-        yield f"The {part} is measured between its wires' axes, not over the metal."
-    if case.rods and case.boom and case.boom.correction:
-        added = tape.labelled(case.boom.correction)
-        yield f"Parasitic lengths include a boom correction of {added}."
-    if case.ground:
-        unit = {"mm": "m", "cm": "m", "in": "ft"}.get(tape.unit, tape.unit)
-        height = Length.of(case.height, unit, tape.wavelength).value
-        yield f"The centre is {height:.4g} {unit} above the ground."
-    tapered = any(rod and rod.sections for rod in (case.driver.element, *case.rods))
-    if diameters := dict.fromkeys(size("diameter", 2 * rod.radius) for rod in case.rods):
-        yield f"The parasitic elements are {', '.join(diameters)}."
-    if tapered:
-        yield "Ticks are the joints of tapered elements, whose diameters here are their tips'."
-
-
-def fit(ax: Axes) -> None:
-    """Give a figure that holds only this drawing the size that its lettering is made for."""
-    if ax.get_gid() == _SHEET and (figure := ax.figure.figure):
-        figure.set_size_inches(ax.viewLim.width / 72 + 0.1, ax.viewLim.height / 72 + 0.1)
-
-
-def draw(ax: Axes, case: Case, tape: Tape, size: Sizer, notes: list[str]) -> Axes:
-    """The views from the top of the sheet downwards, and then the notes."""
-    level = _plan(ax, case, tape, size) if case.rods else 0
-    level = _driver_views(ax, case, size, level)
-    lines = [line for note in notes for line in textwrap.wrap(note, 112)]
-    write(ax, (0, level), "\n".join(lines), (0, -1), "left")
-    top = max(text.get_position()[1] for text in ax.texts)
-    ax.set(xlim=(0, WIDTH), ylim=(level - _LINE * len(lines) - 4, top), aspect="equal")
-    ax.set_axis_off()
-    ax.set_gid(_SHEET)
-    return ax
-
-
-def _plan(ax: Axes, case: Case, tape: Tape, size: Sizer) -> float:
+def _plan(ax: Axes, case: Case, tape: Tape, size: SizeText) -> float:
     """The whole antenna, square on to the plane of its elements. Returns the level below it."""
     lengths = {0.0: size("driven.length", case.driver.length)}
     added = case.boom.correction if case.boom else 0.0
@@ -269,12 +288,12 @@ def _plan(ax: Axes, case: Case, tape: Tape, size: Sizer) -> float:
     lengths |= {rod.x: size(f"{rod.name}.length", rod.length) for rod in rods}
     xs = sorted(lengths)
     half = max(case.driver.length, *(rod.length for rod in rods)) / 2
-    scale = min((WIDTH - 2 * _MARGIN - 50) / (xs[-1] - xs[0]), _TALLEST_PLAN / 2 / half)
-    left = (WIDTH - 50 - (xs[-1] + xs[0]) * scale) / 2
+    scale = min((_WIDTH - 2 * _MARGIN - 50) / (xs[-1] - xs[0]), _TALLEST_PLAN / 2 / half)
+    left = (_WIDTH - 50 - (xs[-1] + xs[0]) * scale) / 2
     places = [left + x * scale for x in xs]
-    top = write_row(ax, places, 0, [lengths[x] for x in xs], 1) + 18
-    heading(ax, 0, top, "Side view: the elements stand vertical" if case.vertical else "Top view")
-    view = View(ax, X, Y, scale, (left, -half * scale))
+    top = _write_row(ax, places, 0, [lengths[x] for x in xs], 1) + 18
+    _heading(ax, 0, top, "Side view: the elements stand vertical" if case.vertical else "Top view")
+    view = _View(ax, X, Y, scale, (left, -half * scale))
     over = 12 / scale
     _boom(view, case, xs[0] - over, xs[-1] + over)
     for rod in rods:
@@ -286,63 +305,50 @@ def _plan(ax: Axes, case: Case, tape: Tape, size: Sizer) -> float:
     level = -2 * half * scale - 12
     names = {rod.x: rod.name for rod in case.rods}
     for near, far in pairwise(places):
-        arrow(ax, np.array([near, level]), np.array([far, level]))
+        _arrow(ax, np.array([near, level]), np.array([far, level]))
     ax.vlines(places, level - 3, level + 9, GREY, linewidth=0.4)
     marked = {x: tape.nearest(x - xs[0]) for x in xs}  # as in the cut list, so that gaps add up
     gaps = [size(f"{names[b or a]}.spacing", marked[b] - marked[a]) for a, b in pairwise(xs)]
-    level -= write_row(ax, [(a + b) / 2 for a, b in pairwise(places)], level, gaps, -1)
+    level -= _write_row(ax, [(a + b) / 2 for a, b in pairwise(places)], level, gaps, -1)
     if len(gaps) > 1 and (whole := size("boom", xs[-1] - xs[0])):
         level -= 8
-        arrow(ax, np.array([places[0], level]), np.array([places[-1], level]))
-        level -= write_row(ax, [(places[0] + places[-1]) / 2], level, [whole], -1)
+        _arrow(ax, np.array([places[0], level]), np.array([places[-1], level]))
+        level -= _write_row(ax, [(places[0] + places[-1]) / 2], level, [whole], -1)
     return level - 14
 
 
-_METAL, _BEHIND, _BOOM = COLOURS[1], "#F2C4A0", "#DCDCDC"
-_SMOOTH = 101  # segments along the length, which makes bends look round
-_LENGTHWISE = 350  # points; the section has the rest of the sheet's width
-_SECTION = 62  # points, for the driver's greatest size across its length
-_SMALL_MATCH = 0.3  # of the length; a shorter match gets a view of its own
-_NAMES = {Z: "End view, from the front", X: "Top view", Y: "Side view, enlarged"}
-_NAMES_VERTICAL = {
-    Z: "End view, from the front (up is →)",
-    X: "Side view (up is →)",
-    Y: "From below, enlarged",
-}
-
-
-def _driver_views(ax: Axes, case: Case, size: Sizer, level: float) -> float:
-    """The views side by side, from `level` down. Returns the level below them."""
+def _driver_views(ax: Axes, case: Case, size: SizeText, level: float) -> float:
+    """The driver along its length, its match enlarged, and its section. Returns the level below."""
     driver, names = case.driver, _NAMES_VERTICAL if case.vertical else _NAMES
     wires, half = _with_gap(case), driver.length / 2
     across = [m for m in driver.marks() if m.start != m.end and m.start[Y] == m.end[Y]]
     marks = [mark for mark in driver.marks() if mark not in across]
-    bottom = _section(ax, case, across, size, heading(ax, _LENGTHWISE + 30, level, names[Y]))
+    bottom = _section(ax, case, across, size, _heading(ax, _LENGTHWISE + 30, level, names[Y]))
     match = [wire for wire in wires if driver.element and wire.name != "driven"]
-    apart = bool(match) and np.ptp(extent(match, Y)) < _SMALL_MATCH * driver.length
-    low, high = extent(match, Y) if apart else (half, -half)
+    apart = bool(match) and np.ptp(_extent(match, Y)) < _SMALL_MATCH * driver.length
+    low, high = _extent(match, Y) if apart else (half, -half)
     near = [mark for mark in marks if low <= mark.start[Y] <= high]
     face = X if driver.reach(X) else Z  # the axis across which it shows its shape
     for up in (X, Z) if face == X or not case.rods else (Z,):
-        level = heading(ax, 0, level, names[up] + ": the driver alone" * bool(case.rods))
+        level = _heading(ax, 0, level, names[up] + (": the driver alone" if case.rods else ""))
         view = _lengthwise(ax, case, wires, up, level - (24 if up == face else 4), 150)
         level = _bottom(view, wires)
         if up == X and case.rods:
-            write(ax, (_LENGTHWISE, level), "forward ↓", (0, -4), "right", GREY)
+            _write(ax, (_LENGTHWISE, level), "forward ↓", (0, -4), "right", GREY)
         if up == face:
             top = view.at([end for wire in wires for end in (wire.start, wire.end)])[:, 1].max()
             view.dimension((0, -half, 0), (0, half, 0), size("driven.length", 2 * half), top + 11)
             level = _annotate(view, case, [m for m in marks if m not in near], size, not apart)
         level -= 16
     if apart:
-        room = 0.25 * max(high - low, 3 * driver.reach(Z))
-        wires = _cropped(wires, low - room, high + room)
-        level = heading(ax, 0, level, "The match, enlarged") - 6
+        margin = 0.25 * max(high - low, 3 * driver.reach(Z))
+        wires = _cropped(wires, low - margin, high + margin)
+        level = _heading(ax, 0, level, "The match, enlarged") - 6
         level = _annotate(_lengthwise(ax, case, wires, Z, level, 80), case, near, size) - 16
     return min(level, bottom - 12)
 
 
-def _driver_wires(view: View, case: Case, wires: list[Wire] | None = None) -> None:
+def _driver_wires(view: _View, case: Case, wires: list[Wire] | None = None) -> None:
     """The driver's wires, and a ring at its feed."""
     for wire in wires or _with_gap(case):
         view.metal(wire, _METAL, joined=wire.name != "driven")
@@ -351,31 +357,32 @@ def _driver_wires(view: View, case: Case, wires: list[Wire] | None = None) -> No
     view.ring(_feed(case))
 
 
-def _boom(view: View, case: Case, back: float, front: float) -> None:
+def _boom(view: _View, case: Case, back: float, front: float) -> None:
     """The boom's axis, with the boom itself where the elements pass through it."""
     ends = (back, 0.0, 0.0), (front, 0.0, 0.0)
     if case.boom and case.boom.radius and case.boom.mounting != "clear":
         view.metal(Wire("boom", *ends, case.boom.radius), _BOOM, layer=1)
     view.axis(*ends)
-    write(view.ax, view.at(ends[1]), "forward →", (4, 0), colour=GREY)
+    _write(view.ax, view.at(ends[1]), "forward →", (4, 0), colour=GREY)
 
 
-def _feed(case: Case) -> Place:
+def _feed(case: Case) -> _Place:
     fed = case.driver.wires(_SMOOTH)[0]
     return np.asarray(np.add(fed.start, fed.end) / 2)
 
 
 def _with_gap(case: Case) -> list[Wire]:
-    """Its wires, with the feed gap cut out of the first."""
+    """The driver's wires, with the feed gap cut out of the first."""
     fed, *rest = case.driver.wires(_SMOOTH)
     run = np.subtract(fed.end, fed.start)
     half = run * min(case.driver.gap(case.wavelength) / np.linalg.norm(run), 1 - 1e-6) / 2
     near, far = tuple(_feed(case) - half), tuple(_feed(case) + half)
-    cut = [fed._replace(name="driven", end=near), fed._replace(name="driven", start=far)]
-    return cut + rest
+    return [fed._replace(name="driven", end=near), fed._replace(name="driven", start=far), *rest]
 
 
 def _cropped(wires: list[Wire], low: float, high: float) -> list[Wire]:
+    """The parts of the wires between two values of y, in metres."""
+
     def inside(point: tuple[float, float, float]) -> tuple[float, float, float]:
         return point[X], min(max(point[Y], low), high), point[Z]
 
@@ -385,30 +392,32 @@ def _cropped(wires: list[Wire], low: float, high: float) -> list[Wire]:
 
 def _lengthwise(
     ax: Axes, case: Case, wires: list[Wire], up: int, top: float, tallest: float
-) -> View:
+) -> _View:
     """The wires across the sheet, hanging from the level `top`."""
-    sense, (left, right) = -1 if up == X else 1, extent(wires, Y)
-    low, high = sorted(sense * each for each in extent(wires, up))
+    sense, (left, right) = -1 if up == X else 1, _extent(wires, Y)
+    low, high = sorted(sense * each for each in _extent(wires, up))
     scale = min(_LENGTHWISE / (right - left), tallest / (high - low or 1e-9))
     middle = _LENGTHWISE / 2 + 4 - (left + right) / 2 * scale
-    view = View(ax, Y, up, scale, (middle, top - high * scale), sense)
+    view = _View(ax, Y, up, scale, (middle, top - high * scale), sense)
     _driver_wires(view, case, None if right - left > 0.99 * case.driver.length else wires)
     return view
 
 
-def _bottom(view: View, wires: list[Wire]) -> float:
+def _bottom(view: _View, wires: list[Wire]) -> float:
     ends = view.at([end for wire in wires for end in (wire.start, wire.end)])
     return float(ends[:, 1].min() - wires[0].radius * view.scale)
 
 
-def _annotate(view: View, case: Case, marks: list[Mark], size: Sizer, feed: bool = True) -> float:
+def _annotate(
+    view: _View, case: Case, marks: list[Mark], size: SizeText, feed: bool = True
+) -> float:
     """Call-outs and then dimensions, under a lengthwise view. Returns the level below them."""
     level = _bottom(view, case.driver.wires(_SMOOTH))
     spans = [mark for mark in marks if mark.start != mark.end]
     notes = {mark.start: size(mark.key, mark.value) for mark in marks if mark not in spans}
     notes |= {(*_feed(case),): "feed"} if feed else {}
     view.call_outs(notes, level - 14)
-    level -= 22 * bool(notes)
+    level -= 22 if notes else 0
     for mark in marks:
         if mark in spans:
             view.dimension(mark.start, mark.end, size(mark.key, mark.value), level - 8)
@@ -418,15 +427,15 @@ def _annotate(view: View, case: Case, marks: list[Mark], size: Sizer, feed: bool
     return level + 4
 
 
-def _section(ax: Axes, case: Case, marks: list[Mark], size: Sizer, level: float) -> float:
+def _section(ax: Axes, case: Case, marks: list[Mark], size: SizeText, level: float) -> float:
     """The driver end on, with the wires that run along its length picked out."""
     wires, thick = case.driver.wires(_SMOOTH), case.driver.thickest
     beam = case.boom.radius if case.boom and case.rods else 0.0
-    (back, front), (low, high) = extent(wires, X), extent(wires, Z)
+    (back, front), (low, high) = _extent(wires, X), _extent(wires, Z)
     scale = _SECTION / max(front - back, high - low, 6 * thick, 3 * beam)
     low, high = min(low - thick, -beam), max(high + thick, beam)
-    top, middle = level - (22 if front > back else 6), (_LENGTHWISE + 30 + WIDTH) / 2 - 16
-    view = View(ax, X, Z, scale, (middle - (back + front) / 2 * scale, top - high * scale))
+    top, middle = level - (22 if front > back else 6), (_LENGTHWISE + 30 + _WIDTH) / 2 - 16
+    view = _View(ax, X, Z, scale, (middle - (back + front) / 2 * scale, top - high * scale))
     if case.rods:
         _boom(view, case, back - thick - 12 / scale, front + thick + 12 / scale)
     for wire in wires:
@@ -443,23 +452,29 @@ def _section(ax: Axes, case: Case, marks: list[Mark], size: Sizer, level: float)
     return top - (high - low) * scale - 6
 
 
-VIEWS = {"Top view": [0, 1], "Side view": [0, 2], "End view": [1, 2]}
+class DeckWires:
+    """The wires and feeds of a deck's first run, seen along each axis.
 
+    Far-off stubs that only stand for the terminals of a network are left out.
+    """
 
-class Metal(NamedTuple):
-    """The two ends of each segment, and the places of the feeds."""
-
-    ends: NDArray[np.float64]
-    feeds: NDArray[np.float64]
+    def __init__(self, deck: DeckLike) -> None:
+        with located(deck_name(deck)):
+            first = open_deck(deck).runs[0]
+        ends = first.structure.segments["ends"]
+        self.ends = ends[~first.terminals]  # metres, by segment, end and axis
+        self.feeds = ends[[each for feed in first.feeds for each in feed.segments]].mean(axis=1)
 
     def views(self) -> list[str]:
         """The view with the largest extents; and the others too, unless it shows everything."""
         sizes = np.ptp(self.ends.reshape(-1, 3), axis=0) if len(self.ends) else np.zeros(3)
-        best = max(VIEWS, key=lambda name: sizes[VIEWS[name]].sum())
-        return [best] if sizes.min() <= 1e-3 * sizes.max() else [*dict.fromkeys([best, *VIEWS])]
+        best = max(_DECK_VIEWS, key=lambda name: sizes[_DECK_VIEWS[name]].sum())
+        return (
+            [best] if sizes.min() <= 1e-3 * sizes.max() else [*dict.fromkeys([best, *_DECK_VIEWS])]
+        )
 
     def draw(self, view: str, ax: Axes) -> Axes:
-        plane = VIEWS[view]
+        plane = _DECK_VIEWS[view]
         ax.add_collection(LineCollection(list(self.ends[..., plane]), color=COLOURS[0]))
         if len(self.feeds):
             ax.plot(*self.feeds[:, plane].T, "o", color="black", mfc="white", label="feed")
@@ -467,12 +482,3 @@ class Metal(NamedTuple):
         ax.set_aspect("equal", adjustable="datalim")
         title(ax, view)
         return finish(ax, *(f"{'xyz'[axis]} (m)" for axis in plane))
-
-
-def metal_of(deck: DeckLike) -> Metal:
-    """Of its first run, less the far-off stubs that only stand for terminals."""
-    with located(deck_name(deck)):
-        first = open_deck(deck).runs[0]
-    ends = first.structure.segments["ends"]
-    fed = [segment for feed in first.feeds for segment in feed.segments]
-    return Metal(ends[~first.terminals], ends[fed].mean(axis=1))

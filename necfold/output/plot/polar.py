@@ -23,17 +23,17 @@ Design: TypeAlias = "fields.Source | pd.DataFrame"
 _CUTS = ("e", "h", "azimuth", "elevation")
 _RANGE_DB = 40
 _WIDEST_STEP = 45  # degrees; points further apart say nothing of what lies between them
-_MARKED_STEP = 12
+_MARKED_STEP = 12  # degrees; points further apart get markers
 
 
-class _Cut(NamedTuple):
+class _PolarCut(NamedTuple):
     """Gain against `angle_deg`, and the words that say which cut it is."""
 
     table: pd.DataFrame
     plane: str  # "azimuth" or "elevation"
-    place: str
+    place: str  # such as " at 10° elevation"
     frequency: str
-    polarised: bool  # known to be the E- or H-plane that was asked for
+    principal: bool  # whether it is known to be the E- or H-plane that was asked for
 
 
 def pattern(
@@ -59,27 +59,29 @@ def pattern(
     facts = [[each.frequency, f"{each.plane} cut{each.place}"] for each in cuts.values()]
     shared = [fact for fact in facts[0] if all(fact in each for each in facts)]
     for index, (name, each) in enumerate(cuts.items()):
-        own = [name, *(fact for fact in facts[index] if fact not in shared), *_figures(each.table)]
+        own = [
+            name,
+            *(fact for fact in facts[index] if fact not in shared),
+            *_peak_and_beamwidth(each.table),
+        ]
         _draw(polar, each.table, top - _RANGE_DB, index, ", ".join(filter(None, own)))
     planes = {each.plane for each in cuts.values()}
     upper = all(each.table["angle_deg"].between(0, 180).all() for each in cuts.values())
     half = planes == {"elevation"} and upper
-    _rule(polar, top, half)
-    polarised = cut in ("e", "h") and all(each.polarised for each in cuts.values())
-    name = f"{cut.upper()}-plane gain (dBi)" if polarised else "Gain (dBi)"
+    _grid(polar, top, half)
+    principal = cut in ("e", "h") and all(each.principal for each in cuts.values())
+    name = f"{cut.upper()}-plane gain (dBi)" if principal else "Gain (dBi)"
     scattered = all("incidence_theta_deg" in each.table for each in cuts.values())
-    title(polar, "Scattering cross-section (dB over λ²)" if scattered else name, _listed(shared))
+    name = "Scattering cross-section (dB over λ²)" if scattered else name
+    subtitle = ", ".join(filter(None, shared))
+    title(polar, name, subtitle[:1].upper() + subtitle[1:])
     below = 0.12 if half else -0.08
     polar.legend(fontsize="small", loc="upper center", bbox_to_anchor=(0.5, below), frameon=False)
     return polar
 
 
-def _listed(facts: list[str]) -> str:
-    text = ", ".join(filter(None, facts))
-    return text[:1].upper() + text[1:]
-
-
 def _by_name(designs: "Design | Sequence[Design] | Mapping[str, Design]") -> "dict[str, Design]":
+    """The designs by their names in the legend. A lone design needs none."""
     if isinstance(designs, Mapping):
         named = {str(name): each for name, each in designs.items()}
     else:
@@ -95,20 +97,17 @@ def _by_name(designs: "Design | Sequence[Design] | Mapping[str, Design]") -> "di
     return {short[name]: each for name, each in named.items()}
 
 
-def _figures(table: pd.DataFrame) -> list[str]:
-    figures = [
-        f"peak {table['gain_dbi'].max():z.1f} dB" + "i" * ("incidence_theta_deg" not in table)
-    ]
+def _peak_and_beamwidth(table: pd.DataFrame) -> list[str]:
+    unit = "dB" if "incidence_theta_deg" in table else "dBi"  # scattering has no gain
+    figures = [f"peak {table['gain_dbi'].max():z.1f} {unit}"]
     if "beamwidth_deg" in table and (width := table["beamwidth_deg"].iloc[0]) < 360:
         figures.append(f"beam {width:.{0 if width >= 10 else 1}f}° wide")
     return figures
 
 
 def _draw(polar: PolarAxes, table: pd.DataFrame, floor: float, index: int, name: str) -> None:
-    angle, gain = (
-        table["angle_deg"].to_numpy(float),
-        np.maximum(table["gain_dbi"].to_numpy(float), floor),
-    )
+    angle = table["angle_deg"].to_numpy(float)
+    gain = np.maximum(table["gain_dbi"].to_numpy(float), floor)
     steps = np.diff(angle)
     if len(steps) > 1 and 0 < angle[0] + 360 - angle[-1] <= steps.max() <= _WIDEST_STEP:
         angle, gain = np.append(angle, angle[0] + 360), np.append(gain, gain[0])  # close the ring
@@ -126,7 +125,8 @@ def _draw(polar: PolarAxes, table: pd.DataFrame, floor: float, index: int, name:
     )
 
 
-def _rule(polar: PolarAxes, top: float, half: bool) -> None:
+def _grid(polar: PolarAxes, top: float, half: bool) -> None:
+    """Rings every 10 dB up to `top` dBi, and spokes every 30°, over the upper `half` or all."""
     rings = np.arange(top - _RANGE_DB + 10, top + 1, 10)
     spokes = np.arange(0, 181 if half else 360, 30)
     names = [f"{180 - (180 - angle) % 360}°".replace("-", "−") for angle in spokes]
@@ -139,40 +139,42 @@ def _rule(polar: PolarAxes, top: float, half: bool) -> None:
     polar.grid(alpha=0.4)
 
 
-def _cut(design: Design, cut: str) -> _Cut:
-    grounded = polarised = False
+def _cut(design: Design, cut: str) -> _PolarCut:
+    grounded = principal = False
     if isinstance(design, pd.DataFrame):
         table = design
     elif is_deck(design):
         table = _deck_pattern(design, cut)
-        polarised = "angle_deg" in table
+        principal = "angle_deg" in table
     else:
         solution = fields.solution_of(cast("Solution | StudyLike", design))
         table = fields.pattern(solution, cut)
-        grounded, polarised = case_of(solution).ground is not None, True
+        grounded, principal = case_of(solution).ground is not None, True
     if not {"theta_deg", "phi_deg", "gain_dbi"} <= {*table} or table["gain_dbi"].isna().all():
         raise NecfoldError("this table has no angles and gains; plot the study or the deck itself")
     table = middle_solution(table)
     table = table.assign(theta_deg=table["theta_deg"].round(6), phi_deg=table["phi_deg"].round(6))
     if "angle_deg" not in table:
-        table = _through_peak(table, flat := cut in ("e", "azimuth"))
+        table = _through_peak(table, is_azimuth := cut in ("e", "azimuth"))
     else:
-        flat = table["theta_deg"].nunique() == 1
+        is_azimuth = table["theta_deg"].nunique() == 1
     table = table.sort_values("angle_deg")
     ahead = table.iloc[table["angle_deg"].abs().argmin()]
     off_axis = table[~table["theta_deg"].isin([0, 180])]
-    if flat:
+    if is_azimuth:
         plane, elevation = "azimuth", 90 - abs(ahead["theta_deg"])
-        place = f" at {elevation:z.3g}° elevation" * bool(grounded or elevation)
+        place = f" at {elevation:z.3g}° elevation" if grounded or elevation else ""
         turn = round(ahead["phi_deg"] - ahead["angle_deg"], 3) % 360
-        place += f", 0° at φ = {turn:.4g}°" * bool(turn)
+        place += f", 0° at φ = {turn:.4g}°" if turn else ""
     elif (off_axis["phi_deg"] % 180).round(3).nunique() > 1:
         plane, place = "tilted", " through the main lobe"
     else:
         plane, azimuth = "elevation", ahead["phi_deg"] % 360
-        place = f" at φ = {azimuth:.4g}°" * bool(azimuth) + " over ground" * grounded
+        place = (f" at φ = {azimuth:.4g}°" if azimuth else "") + (
+            " over ground" if grounded else ""
+        )
     frequency = f"{ahead['frequency_mhz']:.9g} MHz" if "frequency_mhz" in table else ""
-    return _Cut(table, plane, place, frequency, polarised)
+    return _PolarCut(table, plane, place, frequency, principal)
 
 
 def _deck_pattern(deck: DeckLike, cut: str) -> pd.DataFrame:
@@ -186,13 +188,13 @@ def _deck_pattern(deck: DeckLike, cut: str) -> pd.DataFrame:
     return fields.pattern(deck, cut, values=values)
 
 
-def _through_peak(table: pd.DataFrame, flat: bool) -> pd.DataFrame:
+def _through_peak(table: pd.DataFrame, is_azimuth: bool) -> pd.DataFrame:
     """The azimuth or elevation cut through the highest of any set of directions."""
     theta = (table["theta_deg"] + 180) % 360 - 180
     table = table.assign(theta_deg=theta.abs(), phi_deg=table["phi_deg"] + 180 * (theta < 0))
-    polar = table["theta_deg"].isin([0, 180])  # no azimuth belongs to these
-    peak = table.iloc[(table["gain_dbi"] - 1e4 * polar).argmax()]
-    if flat:
+    at_pole = table["theta_deg"].isin([0, 180])  # these have no azimuth, so they rank last
+    peak = table.iloc[(table["gain_dbi"] - 1e4 * at_pole).argmax()]
+    if is_azimuth:
         table = table[table["theta_deg"] == peak["theta_deg"]]
         table = table.assign(angle_deg=table["phi_deg"] % 360)
     else:

@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 from necfold import theory
 from necfold.output.labels import quantity, words
-from necfold.output.measurement import Measured, read_measured
-from necfold.output.plot.curves import Trace, Traces, near, pens
+from necfold.output.measurement import Measured
+from necfold.output.plot.curves import Trace, Traces, measured_curves
 from necfold.output.plot.style import BACKING, GREY, SHADE, Pen, axes, legend, literal, title
 from necfold.output.series import port, reference_of, where
 
-_RULED = (0.2, 0.5, 1, 2, 5)
+_GRID_VALUES = (0.2, 0.5, 1, 2, 5)  # normalised resistances and reactances
 _SMOOTH_POINTS = 200
 _LONGEST_STEP = 1.0  # of the chart's radius: between points further apart, the path is unknown
 _MOST_LABELLED = 3  # curves
@@ -34,47 +34,48 @@ def smith(
     the table does not know that.
     """
     traces, reference = Traces(table, x, "zin_re"), reference_of(table)
-    ax = axes(ax, (traces.size[0] - 0.8, 5.8))
-    _rule(ax)
+    ax = axes(ax, (traces.width - 0.8, 5.8))
+    _grid(ax)
     design = table.attrs.get("design_mhz") if traces.x == "frequency_mhz" else None
     if design and not table["frequency_mhz"].min() <= design <= table["frequency_mhz"].max():
         design = None
-    for trace in traces.drawn():
-        if measured is not None and len(traces.groups) == 1:
+    for trace in traces:
+        if measured is not None and len(traces) == 1:
             trace.pen["label"] = "computed"
-        _trace(ax, traces, trace, reference, design)
-    if measured is not None:
-        measurement = read_measured(measured)
-        for on, pen in reversed(pens(ax, measurement, table).items()):
-            gamma = theory.reflection(near(measurement, table).z, on)
-            ax.plot(np.real(gamma), np.imag(gamma), **pen)
-    traces.add_bar(ax)
-    legend(ax, traces.key)
+        _draw_trace(ax, traces, trace, reference, design)
+    for curve, pen in reversed(measured_curves(ax, measured, table)):
+        gamma = theory.reflection(curve.z, curve.reference)
+        ax.plot(np.real(gamma), np.imag(gamma), **pen)
+    traces.add_colour_bar(ax)
+    legend(ax, traces.legend_title)
     star = f"★ design frequency, {design:.6g} MHz" if design else "★ best match"
-    moving = not traces.categories and table[traces.x].nunique() > 1
     along = "" if traces.x == "frequency_mhz" else f"Along: {words(traces.x).lower()};  "
+    key = "shaded: VSWR under 2"
+    if not traces.categories and table[traces.x].nunique() > 1:
+        key = f"{along}{star};  {key}"
     fixed = table["frequency_mhz"].dropna().unique()
     at = f" at {fixed[0]:.9g} MHz" if len(fixed) == 1 else ""
-    title(
-        ax,
-        f"Impedance{where(table)}{at}, normalised to {reference:g} Ω",
-        f"{along}{star};  " * moving + "shaded: VSWR under 2",
-    )
+    title(ax, f"Impedance{where(table)}{at}, normalised to {reference:g} Ω", key)
     return ax
 
 
-def _rule(ax: Axes) -> None:
+def _grid(ax: Axes) -> None:
+    """The circles of constant resistance and reactance, and the disc where the VSWR is under 2.
+
+    `skrf.plotting.smith` has fixed colours and lettering. Its black circles look like the measured
+    trace, and its labels are larger than those of the traces.
+    """
     rim = Circle((0, 0), 1, fill=False, color="black", linewidth=0.9)
     ax.add_patch(Circle((0, 0), 1 / 3, color=SHADE, linewidth=0, zorder=0))
     ax.add_patch(rim)
     ax.hlines(0, -1, 1, "#bbbbbb", linewidth=0.6, zorder=1)
-    for r in _RULED:
+    for r in _GRID_VALUES:
         rings = [Circle((r / (1 + r), 0), 1 / (1 + r))]
         ax.text((r - 1) / (r + 1) - 0.01, 0.01, f"{r:g}", ha="right", va="bottom", size="x-small")
         for x in (r, -r):
             rings.append(Circle((1, 1 / x), 1 / r))
             edge = 1.08 * (1j * x - 1) / (1j * x + 1)
-            text = f"{'+−'[x < 0]}j{r:g}"
+            text = f"+j{r:g}" if x > 0 else f"−j{r:g}"
             ax.text(edge.real, edge.imag, text, ha="center", va="center", size="x-small")
         for ring in rings:
             ring.set(fill=False, color="#bbbbbb", linewidth=0.6)
@@ -85,7 +86,10 @@ def _rule(ax: Axes) -> None:
     ax.set_axis_off()
 
 
-def _trace(ax: Axes, traces: Traces, trace: Trace, reference: float, design: float | None) -> None:
+def _draw_trace(
+    ax: Axes, traces: Traces, trace: Trace, reference: float, design: float | None
+) -> None:
+    """One curve, with a star at the `design` frequency in MHz, or else at the best match."""
     x = trace.x.to_numpy(float)
     with np.errstate(invalid="ignore"):  # a failed row
         gamma = np.asarray(theory.reflection(port(trace.rows).z.to_numpy(), reference))
@@ -103,8 +107,9 @@ def _trace(ax: Axes, traces: Traces, trace: Trace, reference: float, design: flo
         best = solved[np.abs(gamma[solved]).argmin()]
         star = np.interp(design, fine, path, np.nan, np.nan) if design else gamma[best]
         ax.plot(star.real, star.imag, "*", color=colour, markersize=13, markeredgecolor="white")
-        labelled |= set() if design else {best}
-    for index in labelled if len(traces.groups) <= _MOST_LABELLED else ():
+        if not design:
+            labelled.add(best)
+    for index in labelled if len(traces) <= _MOST_LABELLED else ():
         point = gamma[index]
         # Put the label past the end of the trace, or outside its bend.
         away = point - gamma[solved].mean() or 1

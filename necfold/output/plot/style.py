@@ -3,7 +3,7 @@
 import math
 import textwrap
 import warnings
-from typing import Literal, TypedDict
+from typing import Any
 
 from matplotlib import colormaps
 from matplotlib.axes import Axes
@@ -12,33 +12,24 @@ from matplotlib.typing import ColorType
 # Okabe and Ito's colours, which colour-blind readers can tell apart, less the pale yellow.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 MARKERS = "osD^vPX"
-DASHES: tuple[Literal["-", "--", "-.", ":"], ...] = ("-", "--", "-.", ":")
+DASHES = ("-", "--", "-.", ":")
 GREY = "#666666"
 SHADE = "#DDEEE6"  # a band, or a region that meets the limits
 CAUTION = "#A84300"
-BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}
+BACKING = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1}  # behind text
+LEGEND_ROWS = 16  # in one column of a legend
 
-_LEGEND_ROWS = 16
+Pen = dict[str, Any]  # how one curve is drawn, as keyword arguments of `Axes.plot`
 
 
 class PlotWarning(UserWarning):
     """The plot may not show what its reader expects."""
 
 
-class Pen(TypedDict, total=False):
-    """How one curve is drawn."""
-
-    color: ColorType
-    linestyle: str
-    marker: str
-    markersize: float
-    markerfacecolor: ColorType
-    label: str
-
-
 def axes(
     ax: Axes | None, size: tuple[float, float] = (6.4, 4.0), projection: str | None = None
 ) -> Axes:
+    """The caller's axes if there are any, or else those of a new figure of `size` inches."""
     if ax is not None:
         return ax
     from matplotlib import pyplot
@@ -71,7 +62,7 @@ def legend(ax: Axes, key: str = "") -> None:
         fontsize="x-small" if beside else "small",
         loc="center left" if beside else "best",
         bbox_to_anchor=(1.01, 0.5) if beside else None,
-        ncols=math.ceil(count / _LEGEND_ROWS),
+        ncols=math.ceil(count / LEGEND_ROWS),
         frameon=not beside,
         edgecolor="#dddddd",
     )
