@@ -58,9 +58,31 @@ class _Span(NamedTuple):
 def report(
     source: StudyLike, path: PathLike, *, measured: PathLike | None = None, **settings: object
 ) -> None:
-    """Write a printable HTML page: figures, drawing, cut list, plots, `check`'s verdict, deck.
+    """Write one self-contained, printable HTML page about a design.
 
-    `measured` is a one-port Touchstone file to overlay. `settings` are those of `Study`.
+    It has the headline figures, the verdict of `check`, a drawing, the cut list, plots, the deck
+    and the study file.
+
+    Parameters
+    ----------
+    source : Study, antenna or path
+        The design, or the path of its study file.
+    path : str or os.PathLike
+        The file to write. An old one is replaced only once the new one is complete.
+    measured : str or os.PathLike, optional
+        A one-port Touchstone file to lay over the VSWR plot and the Smith chart.
+    **settings
+        Arguments of `Study`, which override the source's.
+
+    Raises
+    ------
+    NecfoldError
+        If the design cannot be solved, the measurement read, or the file written.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> nf.report("decks/worked_example.toml", "report.html")
     """
     study = as_study(source, settings)
     check_writable(path)

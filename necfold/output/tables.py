@@ -1,4 +1,4 @@
-"""Result tables in files: CSV, JSON, Parquet and Touchstone."""
+"""Result tables in files, as CSV, JSON, Parquet and Touchstone, and as scikit-rf networks."""
 
 import io
 import json
@@ -42,7 +42,33 @@ def check_table_path(path: PathLike, suffixes: tuple[str, ...] = (*READABLE, ".s
 
 
 def write_table(table: "pd.DataFrame", path: PathLike) -> None:
-    """Write a table as .csv, .json, .parquet or .s1p, replacing any old file atomically."""
+    """Write a table to a file, in the format that its suffix names.
+
+    CSV, JSON and Parquet keep every digit. A missing number is blank in CSV and ``null`` in JSON.
+    In CSV, text that starts like a spreadsheet formula gets a leading apostrophe.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        Any of necfold's tables, such as one from `run`, `sweep` or `pattern`.
+    path : str or os.PathLike
+        A ``.csv``, ``.json``, ``.parquet`` or ``.s1p`` file. Parquet needs pyarrow, and ``.s1p``
+        holds the one-port of `to_network`. An old file is replaced only once the new one is
+        complete.
+
+    Raises
+    ------
+    NecfoldError
+        If the suffix names no format, or the file cannot be written.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> band = {"frequency": {"start": "143 MHz", "stop": "147 MHz", "points": 9}}
+    >>> table = nf.sweep("decks/yagi_2m.toml", over=band)
+    >>> nf.write_table(table, "band.csv")
+    >>> nf.write_table(table, "band.s1p")
+    """
     check_table_path(path)
     suffix = Path(path).suffix.lower()
     if suffix == ".s1p":
@@ -94,9 +120,34 @@ def write_json(table: "pd.DataFrame", file: TextIO) -> None:
 
 
 def to_network(table: "pd.DataFrame") -> "skrf.Network":
-    """One antenna's rows as a one-port on the table's reference impedance.
+    """Turn one antenna's results against frequency into a scikit-rf one-port.
 
     With a feed, the port is the radio's end of it. Failed rows are left out.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        Results from `run`, `sweep` or `read_table`, in which only the frequency is swept.
+
+    Returns
+    -------
+    skrf.Network
+        S11 at rising frequencies. Its reference impedance is the table's, or with a feed the
+        radio's.
+
+    Raises
+    ------
+    NecfoldError
+        If no row has an impedance, or anything but the frequency varies.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> band = {"frequency": {"start": "143 MHz", "stop": "147 MHz", "points": 9}}
+    >>> table = nf.sweep("decks/yagi_2m.toml", over=band)
+    >>> network = nf.to_network(table)
+    >>> print(len(network), network.z0[0, 0].real)
+    9 200.0
     """
     import skrf
 
@@ -116,7 +167,35 @@ def to_network(table: "pd.DataFrame") -> "skrf.Network":
 
 
 def read_table(path: PathLike) -> "pd.DataFrame":
-    """Read a table that `write_table` wrote, even if a spreadsheet has saved it since."""
+    """Read a table that `write_table` wrote, even if a spreadsheet has saved it since.
+
+    Columns may have been moved, added or put in another case. A CSV file may have a title above
+    its header, another delimiter, and decimal commas.
+
+    Parameters
+    ----------
+    path : str or os.PathLike
+        A ``.json`` or ``.parquet`` file. Any other is read as CSV. A CSV or JSON file may be up to
+        1 GB.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The file's columns, under necfold's own names. In a table of results, the swept keys stand
+        between ``source`` and ``frequency_mhz`` again.
+
+    Raises
+    ------
+    NecfoldError
+        If the file is not a table, has a column twice, or has text among a column's numbers.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> nf.write_table(nf.run("decks/yagi_2m.toml"), "results.csv")
+    >>> print(nf.read_table("results.csv").frequency_mhz[0])
+    145.0
+    """
     import pandas as pd
 
     _check_parquet(path)

@@ -1,4 +1,4 @@
-"""Plots. Each takes `ax=` to draw on, makes its own axes without one, and returns them."""
+"""Plots with matplotlib. Each draws on ``ax``, or on a new figure, and returns the axes."""
 
 from necfold.output.plot.builds import tolerance
 from necfold.output.plot.curves import gain, impedance, vswr

@@ -10,9 +10,22 @@ from necfold.output.series import column_for
 
 
 def tolerance(spread: Spread | pd.DataFrame, *, ax: Axes | None = None) -> Axes:
-    """Each random build's gain against its VSWR, with the limits and the nominal design.
+    """Plot each random build's gain, in dBi, against its VSWR.
 
-    A saved table of builds has neither, and shows only which builds passed.
+    The limits are ruled, the region that meets them is shaded, and a star marks the nominal design.
+
+    Parameters
+    ----------
+    spread : Spread or pandas.DataFrame
+        The result of `necfold.tolerance`, or its table of ``builds``. The table has neither limits
+        nor a nominal design, and shows only which builds passed.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new pyplot figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
     """
     ax = scatter(spread, "gain_dbi", axes(ax))
     if others := [_limit(spread, key) for key in limited(spread) if key != "gain_dbi"]:

@@ -1,4 +1,7 @@
-"""Results against a swept key."""
+"""Results against a swept key: impedance, VSWR and gain, with any measurement laid over them.
+
+`Traces` splits a table into named curves and chooses their pens, for the Smith chart as well.
+"""
 
 import math
 from collections.abc import Iterator
@@ -36,7 +39,31 @@ _LEAST_SPAN = {"_dbi": 0.2, "_db": 0.2, "efficiency": 0.002}  # less would only 
 
 
 def impedance(table: pd.DataFrame, x: str | None = None, *, ax: Axes | None = None) -> Axes:
-    """Input resistance (solid) and reactance (dashed) against a swept key."""
+    """Plot the input resistance (solid) and reactance (dashed), in ohms, against a swept key.
+
+    The impedance is that at the antenna's terminals, even if there is a feed.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        Results from `necfold.run`, `necfold.sweep` or `necfold.read_table`.
+    x : str, optional
+        The column along the x axis, with or without its unit, such as ``"reflector.spacing"``. By
+        default it is the frequency if that is swept, or else the key with the most values. Every
+        other swept key makes a curve for each of its values.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new pyplot figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    NecfoldError
+        If no row has an impedance, ``x`` names no column, or there would be over 200 curves.
+    """
     traces = Traces(table, x, "zin_re")
     ax = style.axes(ax, (traces.width, 4))
     for rows, points, pen in traces:
@@ -60,9 +87,44 @@ def vswr(
     measured: "Measured | None" = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """VSWR against a swept key, at the radio if there is a feed.
+    """Plot the VSWR against a swept key, at the radio if there is a feed.
 
-    `measured` is a one-port Touchstone file or network, shown on the table's reference.
+    The scale is logarithmic if the VSWR passes 10. A failed row leaves a gap.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        Results from `necfold.run`, `necfold.sweep` or `necfold.read_table`.
+    x : str, optional
+        The column along the x axis, with or without its unit, such as ``"reflector.spacing"``. By
+        default it is the frequency if that is swept, or else the key with the most values. Every
+        other swept key makes a curve for each of its values.
+    measured : str, os.PathLike or skrf.Network, optional
+        A one-port Touchstone file or network to overlay, converted to the table's reference
+        impedance. If its own reference differs and the study has no feed, it is drawn on both,
+        with a warning. The x axis must then be the frequency.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new pyplot figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    NecfoldError
+        If no row has a VSWR, ``x`` names no column, or the measurement cannot be read.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> band = {"frequency": {"start": "143 MHz", "stop": "147 MHz", "points": 9}}
+    >>> table = nf.sweep("decks/yagi_2m.toml", over=band)
+    >>> ax = nf.plot.vswr(table)
+    >>> ax.get_ylabel()
+    'VSWR on 200 Ω'
+    >>> ax.figure.savefig("vswr.png")
     """
     traces = Traces(table, "frequency_mhz" if measured is not None and not x else x, "vswr")
     if measured is not None and traces.x != "frequency_mhz":
@@ -86,7 +148,40 @@ def vswr(
 def gain(
     table: pd.DataFrame, x: str | None = None, y: str | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """Gain against a swept key, or any other column `y`, such as "front_back_db"."""
+    """Plot the gain, or any other numeric column, against a swept key.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        Results from `necfold.run`, `necfold.sweep` or `necfold.read_table`.
+    x : str, optional
+        The column along the x axis, with or without its unit, such as ``"reflector.spacing"``. By
+        default it is the frequency if that is swept, or else the key with the most values. Every
+        other swept key makes a curve for each of its values.
+    y : str, optional
+        The column to plot, such as ``"front_back_db"``. By default it is the first that the table
+        has of ``gain_dbi``, ``gain_max_dbi`` and ``vswr``.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new pyplot figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    NecfoldError
+        If ``x`` or ``y`` names no column, or ``y`` holds no numbers.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> band = {"frequency": {"start": "143 MHz", "stop": "147 MHz", "points": 9}}
+    >>> table = nf.sweep("decks/yagi_2m.toml", over=band)
+    >>> nf.plot.gain(table, y="front_back_db").get_ylabel()
+    'Front-to-back ratio (dB)'
+    """
     y = column_for(table, y or gain_column(table), numeric=True)
     traces = Traces(table, x, y)
     ax = style.axes(ax, (traces.width, 4))
@@ -179,6 +274,7 @@ class Traces:
 
 
 def require(table: pd.DataFrame, column: str) -> None:
+    """Refuse a table in which no row has a value in `column`."""
     if table.empty:
         raise NecfoldError("the table has no rows; write it again with necfold run")
     if table[column_for(table, column)].isna().all():
@@ -219,6 +315,7 @@ def names_of(groups: list[pd.DataFrame], keys: list[str], bare: bool = False) ->
 
 
 def _finish(ax: Axes, traces: Traces, y: str) -> Axes:
+    """Add what every plot of curves has: notes, ticks, labels, and a legend or colour bar."""
     table = traces.table
     note_conditions(ax, table)
     ax.ticklabel_format(axis="x", useOffset=False)

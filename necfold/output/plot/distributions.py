@@ -1,4 +1,4 @@
-"""The currents along the elements."""
+"""The currents along the elements, and the driver's split into antenna mode and line mode."""
 
 from typing import cast
 
@@ -33,10 +33,22 @@ _FILL = "#E4E4E4"
 
 
 def currents(source: Design, *, ax: Axes | None = None) -> Axes:
-    """The current's magnitude along each element, or along a deck's segments in order.
+    """Plot the current's magnitude, in mA, along each element or along a deck's segments in order.
 
-    `source` is a solution, a study, a path or a table from `necfold.currents`. Unless the driver
-    was solved as real wires, its curve is the antenna mode, and is named so.
+    A study has 1 V at its terminals. Unless its driver was solved as real wires, the driver's
+    curve is the antenna mode, and is named so. A deck is shown at its middle frequency.
+
+    Parameters
+    ----------
+    source : Study, Solution, Deck, path or pandas.DataFrame
+        What to plot. A path is a study's or a deck's, and a table is from `necfold.currents`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new pyplot figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
     """
     if isinstance(source, pd.DataFrame) or is_deck(source):
         table = source if isinstance(source, pd.DataFrame) else fields.currents(source)
@@ -92,10 +104,27 @@ def _along_elements(ax: Axes, table: pd.DataFrame, is_mode: bool) -> None:
 
 
 def modes(source: Solution | StudyLike, *, ax: Axes | None = None) -> Axes:
-    """The two modes' currents on the driver's two conductors, and their sum, for 1 V.
+    """Plot the antenna mode, the line mode and their sum on the driver's two conductors.
 
-    Each panel shows the parts in phase and in quadrature with the voltage, which add from left
-    to right. The panels are insets of the axes that are returned.
+    Each panel shows the current in mA for 1 V at the terminals, as its parts in phase and in
+    quadrature with the voltage. These add from left to right.
+
+    Parameters
+    ----------
+    source : Study, Solution or path
+        A design whose driver is a folded dipole, a T match or a gamma match.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new pyplot figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on. The six panels are its insets, in ``child_axes``.
+
+    Raises
+    ------
+    NecfoldError
+        If the source is a deck, or its driver is a plain dipole, which has no line mode.
     """
     if is_deck(source):
         raise NecfoldError("a plot of the modes needs a study; name the study's file")

@@ -60,10 +60,30 @@ SizeText = Callable[[str, float], str]  # from a study key and its value to the 
 
 
 def antenna(source: Source, *, ax: Axes | None = None, **settings: object) -> Axes:
-    """The antenna to scale: top, end and side views, with its sizes and how the driver stands.
+    """Draw the antenna to scale: top, end and side views, with its sizes.
 
-    `source` is an antenna, a study, a solution or a path. A deck's wires are drawn in the plane
-    of its two largest extents. `settings` are those of `Study`.
+    The sizes are rounded as in the cut list. A deck's wires and feeds are drawn in the plane of
+    its two largest extents.
+
+    Parameters
+    ----------
+    source : Study, Solution, Deck, antenna or path
+        What to draw. A path is a study's or a deck's. A solution's sizes are given in mm.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new pyplot figure is made, sized to suit the lettering.
+    **settings
+        Arguments of `Study`, which override the source's.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> ax = nf.plot.antenna("decks/yagi_2m.toml")
+    >>> ax.figure.savefig("yagi_2m.pdf")
     """
     if is_deck(source):
         wires = DeckWires(source)

@@ -31,7 +31,30 @@ def heatmap(
     *,
     ax: Axes | None = None,
 ) -> Axes:
-    """A column (by default the gain) over two swept keys. Failed points are grey."""
+    """Plot one result in colour over two swept keys. Failed points are grey.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        Results from `necfold.run`, `necfold.sweep` or `necfold.read_table`.
+    x, y : str, optional
+        The columns along the two axes, with or without their units. By default they are the swept
+        keys in the table's order, with the frequency last.
+    value : str, optional
+        The column to show, such as ``"vswr"``. By default it is the gain, in dBi.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new pyplot figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    NecfoldError
+        Unless exactly two keys vary, and ``value`` holds numbers.
+    """
     value = column_for(table, value or gain_column(table), numeric=True)
     require(table, value)
     given = [column_for(table, key) if key else None for key in (x, y)]

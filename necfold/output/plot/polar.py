@@ -42,11 +42,40 @@ def pattern(
     *,
     ax: Axes | None = None,
 ) -> Axes:
-    """A polar cut: "e", "h", "azimuth" or "elevation". `ax` must be polar.
+    """Plot a polar cut of the radiation pattern, in dBi over a range of 40 dB.
 
-    `designs` is a solution, a study, a path or a table from `necfold.pattern`; or a list or a
-    dict by name of them, to overlay. A deck's cut goes through its main lobe, at its middle
-    frequency.
+    The legend gives each design's peak gain and half-power beamwidth. A deck's cut goes through
+    its main lobe, at its middle frequency.
+
+    Parameters
+    ----------
+    designs : Study, Solution, Deck, path or pandas.DataFrame, or a list or dict of them
+        What to plot. A path is a study's or a deck's, and a table is from `necfold.pattern`.
+        Several are overlaid, and a dict's keys name them in the legend.
+    cut : {"e", "h", "azimuth", "elevation"}, default "e"
+        The plane of the cut. The E-plane holds the elements, and the H-plane is square to them.
+        A table that is already one cut is drawn as it is.
+    ax : matplotlib.projections.polar.PolarAxes, optional
+        The polar axes to draw on. By default a new pyplot figure is made.
+
+    Returns
+    -------
+    matplotlib.projections.polar.PolarAxes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    NecfoldError
+        If ``ax`` is not polar, a design cannot be solved, or a table has no angles and gains.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> designs = {"before": "decks/yagi_2m_start.toml", "after": "decks/yagi_2m.toml"}
+    >>> ax = nf.plot.pattern(designs, "h")
+    >>> print(ax.get_title())
+    H-plane gain (dBi)
+    145 MHz, elevation cut
     """
     with located("cut"):
         cut = choose(cut, _CUTS)

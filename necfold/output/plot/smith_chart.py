@@ -28,10 +28,46 @@ def smith(
     measured: "Measured | None" = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The impedance on a Smith chart, at the radio if there is a feed.
+    """Plot the impedance on a Smith chart, at the radio if there is a feed.
 
-    The ends of each trace are labelled. A star marks the design frequency, or the best match if
-    the table does not know that.
+    The chart is normalised to the first row's reference impedance. Each trace is a spline through
+    the solved points, with its ends labelled. A star marks the best match, or the design frequency
+    if ``table.attrs["design_mhz"]`` gives it.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        Results from `necfold.run`, `necfold.sweep` or `necfold.read_table`.
+    x : str, optional
+        The column along each trace, with or without its unit, such as ``"reflector.spacing"``. By
+        default it is the frequency if that is swept, or else the key with the most values. Every
+        other swept key makes a curve for each of its values.
+    measured : str, os.PathLike or skrf.Network, optional
+        A one-port Touchstone file or network to overlay, converted to the table's reference
+        impedance. If its own reference differs and the study has no feed, it is drawn on both,
+        with a warning.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new pyplot figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    NecfoldError
+        If no row has an impedance, ``x`` names no column, or the measurement cannot be read.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> band = {"frequency": {"start": "143 MHz", "stop": "147 MHz", "points": 9}}
+    >>> table = nf.sweep("decks/yagi_2m.toml", over=band)
+    >>> nf.write_table(table, "measured.s1p")  # in place of an analyser's file
+    >>> ax = nf.plot.smith(table, measured="measured.s1p")
+    >>> ax.get_legend_handles_labels()[1]
+    ['computed', 'measured']
     """
     traces, reference = Traces(table, x, "zin_re"), reference_of(table)
     ax = axes(ax, (traces.width - 0.8, 5.8))
