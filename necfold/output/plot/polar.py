@@ -88,12 +88,9 @@ def pattern(
     facts = [[each.frequency, f"{each.plane} cut{each.place}"] for each in cuts.values()]
     shared = [fact for fact in facts[0] if all(fact in each for each in facts)]
     for index, (name, each) in enumerate(cuts.items()):
-        own = [
-            name,
-            *(fact for fact in facts[index] if fact not in shared),
-            *_peak_and_beamwidth(each.table),
-        ]
-        _draw(polar, each.table, top - _RANGE_DB, index, ", ".join(filter(None, own)))
+        own = [fact for fact in facts[index] if fact not in shared]
+        label = ", ".join(filter(None, [name, *own, *_peak_and_beamwidth(each.table)]))
+        _draw(polar, each.table, top - _RANGE_DB, index, label)
     planes = {each.plane for each in cuts.values()}
     upper = all(each.table["angle_deg"].between(0, 180).all() for each in cuts.values())
     half = planes == {"elevation"} and upper
@@ -183,10 +180,11 @@ def _cut(design: Design, cut: str) -> _PolarCut:
         raise NecfoldError("this table has no angles and gains; plot the study or the deck itself")
     table = middle_solution(table)
     table = table.assign(theta_deg=table["theta_deg"].round(6), phi_deg=table["phi_deg"].round(6))
-    if "angle_deg" not in table:
-        table = _through_peak(table, is_azimuth := cut in ("e", "azimuth"))
-    else:
+    if "angle_deg" in table:
         is_azimuth = table["theta_deg"].nunique() == 1
+    else:
+        is_azimuth = cut in ("e", "azimuth")
+        table = _through_peak(table, is_azimuth)
     table = table.sort_values("angle_deg")
     ahead = table.iloc[table["angle_deg"].abs().argmin()]
     off_axis = table[~table["theta_deg"].isin([0, 180])]
@@ -199,9 +197,8 @@ def _cut(design: Design, cut: str) -> _PolarCut:
         plane, place = "tilted", " through the main lobe"
     else:
         plane, azimuth = "elevation", ahead["phi_deg"] % 360
-        place = (f" at φ = {azimuth:.4g}°" if azimuth else "") + (
-            " over ground" if grounded else ""
-        )
+        place = f" at φ = {azimuth:.4g}°" if azimuth else ""
+        place += " over ground" if grounded else ""
     frequency = f"{ahead['frequency_mhz']:.9g} MHz" if "frequency_mhz" in table else ""
     return _PolarCut(table, plane, place, frequency, principal)
 
