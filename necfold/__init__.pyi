@@ -30,8 +30,8 @@ from .nec.deck import Deck as Deck
 from .output import plot as plot
 from .output.report import report as report
 from .output.tables import read_table as read_table
+from .output.tables import to_network as to_network
 from .output.tables import write_table as write_table
-from .output.touchstone import to_network as to_network
 from .page.server import explore as explore
 from .study.file import load as load
 from .study.file import save as save

@@ -9,9 +9,8 @@ import matplotlib
 
 import necfold as nf
 from necfold.design.tape import Tape
-from necfold.output.figures import save_figure
-from necfold.output.panels import blank
-from necfold.output.plot import drawing, two_modes
+from necfold.output.figures import blank, save_figure
+from necfold.output.plot import distributions, drawing
 from necfold.study.file import parse_study
 from necfold.study.study import build_case
 
@@ -66,6 +65,6 @@ if __name__ == "__main__":
         draw(name, rest, note, "driven.")
     spacings = "Each spacing is between axes, from the neighbour on the driver's side."
     draw("yagi", YAGI, f"Parasitic lengths are tip to tip. {spacings}", "")
-    figure = blank(*two_modes.SIZE)
+    figure = blank(*distributions.MODES_SIZE)
     nf.plot.modes(HERE.parents[1] / "decks" / "worked_example.toml", ax=figure.add_subplot())
     save_figure(figure, HERE / "modes.svg")

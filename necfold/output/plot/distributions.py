@@ -1,4 +1,4 @@
-"""The currents along the elements."""
+"""The currents along the elements, and the driver's split into antenna mode and line mode."""
 
 from typing import cast
 
@@ -8,10 +8,12 @@ from matplotlib.axes import Axes
 
 from necfold.batch import fields
 from necfold.batch.deck_files import is_deck
+from necfold.errors import NecfoldError
+from necfold.models.radiation import ModeCurrents, mode_currents
 from necfold.models.solution import Solution, case_of
 from necfold.output.labels import element_name
 from necfold.output.plot.polar import Design
-from necfold.output.plot.style import COLOURS, DASHES, Pen, axes, caption, finish, ramp, title
+from necfold.output.plot.style import COLOURS, DASHES, GREY, Pen, axes, caption, finish, ramp, title
 from necfold.output.series import column_for, middle_solution
 from necfold.study.file import StudyLike
 
@@ -19,18 +21,38 @@ _ANTENNA_MODE = (
     "The antenna mode is the net current of the driver's conductors, which radiates. Each"
     " conductor also carries the line mode."
 )
+MODES_SIZE = (9.0, 5.6)  # inches
+_COLUMNS = {
+    "antenna": "Antenna mode: radiates",
+    "line": "Line mode: does not",
+    "total": "Their sum",
+}
+_LEFTS = (0.0, 0.35, 0.70)  # of the columns, as shares of the whole
+_WIDTH, _HEIGHT = 0.30, 0.355  # of one panel
+_FILL = "#E4E4E4"
 
 
 def currents(source: Design, *, ax: Axes | None = None) -> Axes:
-    """The current's magnitude along each element, or along a deck's segments in order.
+    """Plot the current's magnitude, in mA, along each element or along a deck's segments in order.
 
-    `source` is a solution, a study, a path or a table from `necfold.currents`. Unless the driver
-    was solved as real wires, its curve is the antenna mode, and is named so.
+    A study has 1 V at its terminals. Unless its driver was solved as real wires, the driver's
+    curve is the antenna mode, and is named so. A deck is shown at its middle frequency.
+
+    Parameters
+    ----------
+    source : Study, Solution, Deck, path or pandas.DataFrame
+        What to plot. A path is a study's or a deck's, and a table is from `necfold.currents`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new pyplot figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
     """
     if isinstance(source, pd.DataFrame) or is_deck(source):
-        table = middle_solution(
-            source if isinstance(source, pd.DataFrame) else fields.currents(source)
-        )
+        table = source if isinstance(source, pd.DataFrame) else fields.currents(source)
+        table = middle_solution(table)
         is_mode = "element" in table and not table["element"].str.startswith("driven.").any()
     else:
         solution = fields.solution_of(cast("Solution | StudyLike", source))
@@ -53,7 +75,7 @@ def _along_segments(ax: Axes, table: pd.DataFrame) -> None:
     table = table.assign(number=np.arange(1, len(table) + 1))
     wires = table.groupby((table["tag"].diff() != 0).cumsum())
     for index, (_, rows) in enumerate(wires if wires.ngroups <= 200 else [(0, table)]):
-        name = f"tag {rows['tag'].iloc[0]}" * (1 < wires.ngroups <= 16)
+        name = f"tag {rows['tag'].iloc[0]}" if 1 < wires.ngroups <= 16 else ""
         colour = COLOURS[index % len(COLOURS)]
         ax.plot(rows["number"], rows["milliamps"], ".", color=colour, label=name)
     finish(ax, "Segment, in the deck's order", "Current (mA)")
@@ -67,7 +89,7 @@ def _along_elements(ax: Axes, table: pd.DataFrame, is_mode: bool) -> None:
     lines = [table["element"], table["x_m"].round(6), table[across].round(6)]
     groups = [rows for _, rows in table.groupby(lines, sort=False)]
     paired = (table["element"] == "driven.other").any()
-    driven = "Driver" + (", antenna mode" if is_mode else ", fed wire" * bool(paired))
+    driven = "Driver" + (", antenna mode" if is_mode else ", fed wire" if paired else "")
     names = {"driven": driven, "driven.other": "Driver, other wire", "driven.rod": "Matching rod"}
     for index, rows in enumerate(groups):
         name, rows = rows["element"].iloc[0], rows.sort_values(along)
@@ -79,3 +101,81 @@ def _along_elements(ax: Axes, table: pd.DataFrame, is_mode: bool) -> None:
     finish(ax, "Distance from the element's centre (m)", "Current for 1 V at the terminals (mA)")
     if is_mode:
         caption(ax, _ANTENNA_MODE)
+
+
+def modes(source: Solution | StudyLike, *, ax: Axes | None = None) -> Axes:
+    """Plot the antenna mode, the line mode and their sum on the driver's two conductors.
+
+    Each panel shows the current in mA for 1 V at the terminals, as its parts in phase and in
+    quadrature with the voltage. These add from left to right.
+
+    Parameters
+    ----------
+    source : Study, Solution or path
+        A design whose driver is a folded dipole, a T match or a gamma match.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new pyplot figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on. The six panels are its insets, in ``child_axes``.
+
+    Raises
+    ------
+    NecfoldError
+        If the source is a deck, or its driver is a plain dipole, which has no line mode.
+    """
+    if is_deck(source):
+        raise NecfoldError("a plot of the modes needs a study; name the study's file")
+    solution = fields.solution_of(source)
+    case, currents, ax = case_of(solution), mode_currents(solution), axes(ax, MODES_SIZE)
+    other = "Other wire" if currents.other_count == 1 else "Other wires together"
+    upper, lower = ("Element", "Matching rod") if case.driver.element else (other, "Fed wire")
+    rows = {upper: currents.others, lower: currents.fed}
+    most = 1.12e3 * max(np.nanmax(np.abs([*each, each.total])) for each in rows.values())
+    for left, (part, name) in zip(_LEFTS, _COLUMNS.items(), strict=True):
+        ax.text(left + _WIDTH / 2, 0.93, name, ha="center", va="bottom", weight="bold")
+        _sketch(ax, currents, left, part)
+        for bottom, (wire, conductor) in zip((_HEIGHT + 0.035, 0), rows.items(), strict=True):
+            panel = ax.inset_axes((left, bottom, _WIDTH, _HEIGHT))
+            milliamps = 1e3 * getattr(conductor, part)
+            size = np.abs(milliamps)
+            panel.fill_between(currents.y, -size, size, color=_FILL, lw=0, label="± magnitude")
+            panel.plot(currents.y, milliamps.real, color=COLOURS[0], label="in phase with V")
+            panel.plot(currents.y, milliamps.imag, "--", color=COLOURS[1], label="leading by 90°")
+            panel.axhline(0, color=GREY, linewidth=0.6)
+            panel.set(xlim=1.04 * currents.y[[0, -1]], ylim=(-most, most))
+            panel.tick_params(labelleft=not left, labelbottom=not bottom, labelsize="small")
+            panel.set_ylabel("" if left else f"{wire} (mA)")
+            panel.set_xlabel("" if bottom else "Distance from the centre (m)")
+            if part != "total":
+                sign, x = "=" if part == "line" else "+", left + (_LEFTS[1] + _WIDTH) / 2
+                ax.text(x, bottom + _HEIGHT / 2, sign, ha="center", va="center", size="xx-large")
+    handles, names = panel.get_legend_handles_labels()
+    place = (0.5, -0.1)
+    ax.legend(handles, names, loc="upper center", bbox_to_anchor=place, ncols=3, frameon=False)
+    how = ", from the real wires" if case.real_wires else ""
+    title(ax, f"The driver's currents for 1 V at {solution.frequency / 1e6:.9g} MHz{how}")
+    ax.set(xlim=(0, 1), ylim=(0, 1))
+    ax.set_axis_off()
+    return ax
+
+
+def _sketch(ax: Axes, currents: ModeCurrents, left: float, part: str) -> None:
+    """The two conductors over a column, with arrows for the way that its mode flows."""
+    x = left + _WIDTH * (0.5 + currents.y / currents.y[-1] / 2 / 1.04)
+    fed, other = (x[np.isfinite(each.line)] for each in (currents.fed, currents.others))
+    low, high, middle = 0.795, 0.875, left + _WIDTH / 2
+    ax.plot(other[[0, -1]], [high, high], color=GREY, linewidth=2)
+    ax.plot(fed[[0, 0, -1, -1]], [high, low, low, high], color=GREY, linewidth=2)
+    ax.plot(middle, low, "o", color="black", markerfacecolor="white", markersize=6)
+    if part == "total":
+        return
+    centres = [(end + middle) / 2 for end in fed[[0, -1]] if abs(end - middle) > 0.005]
+    for centre in centres:
+        for level, sense in ((low - 0.022, 1), (high + 0.022, -1 if part == "line" else 1)):
+            head, tail = centre + 0.025 * sense, centre - 0.025 * sense
+            ax.annotate(
+                "", (head, level), (tail, level), arrowprops={"arrowstyle": "-|>", "color": "black"}
+            )

@@ -14,9 +14,8 @@ from pandas.api.types import is_numeric_dtype
 
 from necfold.errors import NecfoldError
 from necfold.output.labels import label
-from necfold.output.plot.curves import note_conditions
+from necfold.output.plot.curves import note_conditions, require
 from necfold.output.plot.style import axes, finish, literal
-from necfold.output.plot.traces import require
 from necfold.output.series import column_for, distinguishing, gain_column, varying
 
 _MOST_TICKS = 9
@@ -32,7 +31,30 @@ def heatmap(
     *,
     ax: Axes | None = None,
 ) -> Axes:
-    """A column (by default the gain) over two swept keys. Failed points are grey."""
+    """Plot one result in colour over two swept keys. Failed points are grey.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        Results from `necfold.run`, `necfold.sweep` or `necfold.read_table`.
+    x, y : str, optional
+        The columns along the two axes, with or without their units. By default they are the swept
+        keys in the table's order, with the frequency last.
+    value : str, optional
+        The column to show, such as ``"vswr"``. By default it is the gain, in dBi.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new pyplot figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    NecfoldError
+        Unless exactly two keys vary, and ``value`` holds numbers.
+    """
     value = column_for(table, value or gain_column(table), numeric=True)
     require(table, value)
     given = [column_for(table, key) if key else None for key in (x, y)]
