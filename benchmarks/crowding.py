@@ -13,7 +13,7 @@ import real_wires
 from draw_drivers import log_uniform
 from folds import HERE, case_of, errors
 
-from necfold.models.drivers.neighbours import nearest
+from necfold.models.drivers.validity import nearest
 from necfold.models.solution import notices_of, solve_case
 
 FRESH = 400

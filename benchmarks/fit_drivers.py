@@ -17,10 +17,10 @@ import pandas as pd
 from folds import HERE, case_of, errors, spread
 from scipy.optimize import least_squares
 
+from necfold.models import case as driver
 from necfold.models.case import Case
 from necfold.models.decks import build_cards
-from necfold.models.drivers import driver
-from necfold.models.drivers.fold_modes import modes_of
+from necfold.models.drivers.folded import modes_of
 from necfold.models.response import respond
 from necfold.models.solution import solve_case
 from necfold.nec.deck import card

@@ -6,13 +6,11 @@ import numpy as np
 import pandas as pd
 
 from necfold.antenna.layout import Rod
-from necfold.models.case import Case
+from necfold.models.case import Case, Driver
 from necfold.models.choice import AUTO, best_model
 from necfold.models.drivers.dipole import SplitRod, Stub
-from necfold.models.drivers.driver import Driver
 from necfold.models.drivers.folded import Fold
-from necfold.models.drivers.gamma import Gamma
-from necfold.models.drivers.tee import Tee
+from necfold.models.drivers.rod_match import Gamma, Tee
 from necfold.models.mesh import choose_mesh
 from necfold.units import C
 

@@ -4,18 +4,15 @@ import math
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import accumulate, pairwise
-from typing import TYPE_CHECKING
 
 from necfold.antenna.layout import Jacket, Rod
 from necfold.errors import NecfoldError, located
+from necfold.models.case import Case
 from necfold.notices import Notice, notice
 from necfold.theory import boom, taper
 from necfold.theory.insulation import bare_radius, jacket_inductance
 from necfold.theory.loss import wire_impedance
 from necfold.theory.taper import Tube
-
-if TYPE_CHECKING:
-    from necfold.models.case import Case
 
 _COUPLING = 0.1  # wavelengths: a neighbour this near puts a tapered driver out by `scale` - 1
 _COUPLING_MATTERS = 0.05
@@ -47,7 +44,7 @@ def _uniform(half: tuple[Tube, ...], jacket: Jacket | None) -> Tube:
     return taper.equivalent_rod(half)
 
 
-def series(rod: Rod, case: "Case") -> complex:
+def series(rod: Rod, case: Case) -> complex:
     """The ohms per metre that `uniform(rod)` carries for the real one's loss and insulation."""
     if not (case.lossy or rod.jacket):
         return 0j
@@ -76,7 +73,7 @@ def wire_series(radius: float, factor: float, conductivity: float, frequency: fl
     return complex(metal + 2j * math.pi * frequency * jacket_inductance(factor))
 
 
-def construction_notices(case: "Case") -> Iterator[Notice]:
+def construction_notices(case: Case) -> Iterator[Notice]:
     """Where a taper, or the boom, is outside its formula's range."""
     yield from _close_to_taper(case)
     for rod in case.rods:
@@ -103,7 +100,7 @@ def construction_notices(case: "Case") -> Iterator[Notice]:
         )
 
 
-def _close_to_taper(case: "Case") -> Iterator[Notice]:
+def _close_to_taper(case: Case) -> Iterator[Notice]:
     """The equivalent has a tapered driver's own impedance, but not its coupling at close range."""
     if not (case.rods and (driven := case.driver.element) and driven.sections):
         return

@@ -13,15 +13,18 @@ from necfold.antenna.layout import Point, Rod, Wire, diameter_of, rod_of
 from necfold.antenna.stock import Stock
 from necfold.errors import NecfoldError
 from necfold.models import rods
-from necfold.models.case import Case
-from necfold.models.drivers.driver import (
+from necfold.models.case import (
     NOT_Z_IN,
+    Bound,
+    Case,
+    Mark,
+    Part,
+    Terminals,
     check_jackets,
     classical_warning,
     through_capacitor,
 )
-from necfold.models.drivers.facts import Bound, Mark, Terminals
-from necfold.models.drivers.straight import Straight
+from necfold.models.drivers.dipole import Straight
 from necfold.notices import Notice, notice
 from necfold.theory.line import CrossSection, cross_section
 from necfold.theory.rod_match import MATCHES, Shape, classical_match, rod_match
@@ -240,3 +243,51 @@ class RodMatch(Straight):
         c = (100 - 25 * ratio) / (ratio - 1)
         b = (z1 - z2) * (25 + c) * (50 + c) / 25
         return z1 - b / (25 + c), b, c
+
+
+class Tee(RodMatch):
+    title = "a T match"
+    arms = 2
+    rod_lengths = (0.06, 0.35)
+    stoutest = 0.011
+
+    @property
+    def orientation(self) -> str:
+        return "The element is unbroken, and the T's rod hangs below it, fed at its centre."
+
+    def parts(self, gap: float) -> list[Part]:
+        rod, radius = (self.rod_length - gap) / 2, self.rod_radius
+        return [
+            Part("rod", rod, radius, 2, "from a terminal to its strap; leave more to adjust"),
+            Part("strap", self.separation, radius, 2, "from the rod's axis to the element's"),
+        ]
+
+
+class Gamma(RodMatch):
+    title = "a gamma match"
+    arms = 1
+    rod_lengths = (0.025, 0.15)
+    stoutest = 0.009
+
+    @property
+    def orientation(self) -> str:
+        return (
+            "The element is unbroken, and the gamma rod hangs below one arm. The coax's braid goes"
+            " to the element's centre, and its inner wire to the rod."
+        )
+
+    def gap(self, wavelength: float) -> float:
+        return 0.0  # the source lies between the element and the rod
+
+    def parts(self, gap: float) -> list[Part]:
+        radius = self.rod_radius
+        return [
+            Part(
+                "rod",
+                self.rod_length,
+                radius,
+                1,
+                "from the centre to its strap; leave more to adjust",
+            ),
+            Part("strap", self.separation, radius, 1, "from the rod's axis to the element's"),
+        ]

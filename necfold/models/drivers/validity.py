@@ -6,8 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from necfold.antenna.layout import Rod
-from necfold.models.case import Case
-from necfold.models.drivers.driver import about
+from necfold.models.case import Case, about
 from necfold.models.rods import uniform
 from necfold.notices import Notice, notice
 from necfold.theory.crowding import Crowding, Neighbour, crowding, rough_impedance
