@@ -7,6 +7,7 @@ It writes ends_training.csv, which fit_drivers.py reads. Sizes are in wavelength
 
 import numpy as np
 import pandas as pd
+from draw_drivers import log_uniform
 from folds import HERE, case_of
 
 from necfold.models.case import Mesh
@@ -18,12 +19,9 @@ PER_FAMILY = 300
 
 
 def draw(rng: np.random.Generator, family: str) -> pd.Series:
-    def log_uniform(low: float, high: float) -> float:
-        return float(np.exp(rng.uniform(np.log(low), np.log(high))))
-
     while True:
-        separation, diameter = log_uniform(0.003, 0.04), log_uniform(0.0002, 0.004)
-        other = diameter * (log_uniform(0.25, 4) if family == "unequal" else 1)
+        separation, diameter = log_uniform(rng, 0.003, 0.04), log_uniform(rng, 0.0002, 0.004)
+        other = diameter * (log_uniform(rng, 0.25, 4) if family == "unequal" else 1)
         if other <= 0.004 and separation >= 4 * max(diameter, other):
             break
     row = {

@@ -17,10 +17,10 @@ import pandas as pd
 from folds import HERE, case_of, errors, spread
 from scipy.optimize import least_squares
 
-from necfold.models import case as driver
+from necfold.models import rods
 from necfold.models.case import Case
 from necfold.models.decks import build_cards
-from necfold.models.drivers.folded import modes_of
+from necfold.models.drivers.folded import fold_modes
 from necfold.models.response import respond
 from necfold.models.solution import solve_case
 from necfold.nec.deck import card
@@ -89,7 +89,7 @@ def interpolated(case: Case) -> Callable[[], complex]:
 
     def z_in() -> complex:
         fresh = replace(case.driver)  # which has nothing cached
-        change = fresh.among((), case.model, case.mesh.element)[0].length - middle
+        change = rods.as_segmented(fresh.equivalent(case.model), case.mesh.element).length - middle
         z_a = (a * change + b) * change + c + slope * (fresh.standoff**2 - square)
         return fresh.terminals(case, z_a).z_in
 
@@ -98,7 +98,7 @@ def interpolated(case: Case) -> Callable[[], complex]:
 
 def forget() -> None:
     """Drop all that was worked out from other constants."""
-    for cached in (modes_of, *vars(driver).values()):
+    for cached in (fold_modes, *vars(rods).values()):
         getattr(cached, "cache_clear", lambda: None)()
 
 
@@ -120,7 +120,7 @@ def fit(name: str, table: pd.DataFrame) -> None:
             slot.home[slot.key] = slot.home[slot.key]._replace(**changed)
         forget()
         on_surface = [model() for model in models[by_wires:]]
-        kept = ends.ENDS[2]  # wire theory knows nothing of a bend's short cut
+        kept = ends.ENDS[2]  # wire theory does not see current crowd to the inside of a bend
         ends.ENDS[2] = kept._replace(**dict.fromkeys(BENDS, 0.0))
         found = [model() for model in models[:by_wires]] + on_surface
         ends.ENDS[2] = kept

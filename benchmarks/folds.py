@@ -8,7 +8,7 @@ import pandas as pd
 from necfold.antenna.layout import Rod
 from necfold.models.case import Case, Driver
 from necfold.models.choice import AUTO, best_model
-from necfold.models.drivers.dipole import SplitRod, Stub
+from necfold.models.drivers.dipole import SplitDipole, Stub
 from necfold.models.drivers.folded import Fold
 from necfold.models.drivers.rod_match import Gamma, Tee
 from necfold.models.mesh import choose_mesh
@@ -22,11 +22,11 @@ def driver_of(row: pd.Series) -> Driver:
     length, s, match = row.length_wl, row.separation_wl, row.get("match_length_wl")
     fed, other = row.diameter_wl / 2, row.other_diameter_wl / 2
     if row.family in ("tee", "gamma"):
-        return (Tee if row.family == "tee" else Gamma)(length, other, (), None, s, match, fed)
+        return (Tee if row.family == "tee" else Gamma)(length, other, None, (), s, match, fed)
     if row.family in ("dipole", "hairpin"):
-        return SplitRod(length, other, (), None, Stub(match, s, fed) if match > 0 else None)
+        return SplitDipole(length, other, None, (), Stub(match, s, fed) if match > 0 else None)
     flat, bent = row.get("plane") == "parallel", "round" in (row.family, row.get("ends"))
-    return Fold(length, s, fed, other, 1.0, flat, bent, 3 if row.family == "three" else 2)
+    return Fold(length, fed, None, s, other, 1.0, flat, bent, 3 if row.family == "three" else 2)
 
 
 def case_of(row: pd.Series, model: str) -> Case:

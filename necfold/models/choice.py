@@ -9,7 +9,7 @@ from necfold.models.limits import check_buildable, is_stubby, segment_count
 from necfold.models.mesh import choose_mesh
 
 AUTO = "auto"
-_MOST_FINE = 900  # segments in a deck of real wires that is cut finer to judge by
+_MOST_FINE = 900  # the most segments in a deck that is cut finer to check another against
 
 
 def best_model(cases: Iterable[Case]) -> str:
@@ -23,23 +23,22 @@ def best_model(cases: Iterable[Case]) -> str:
 
 
 def holds(case: Case) -> bool:
-    """Whether its model is a fair judge of the others."""
+    """Whether the case's model is accurate enough to check the other models against."""
     return case.driver.wires_hold if case.real_wires else case.model == "corrected"
 
 
 def rivals(case: Case) -> list[Case]:
-    """The same antenna under each other model that can be built, from the best judge down."""
+    """The same antenna under each other model that can be built, with the most accurate first."""
     found = []
-    for model in reversed(MODELS):
+    for model in (each for each in reversed(MODELS) if each != case.model):
         with suppress(NecfoldError):
-            other = case._replace(model=model)
-            other = _meshed(other)
+            other = _finely_meshed(case._replace(model=model))
             check_buildable(other)
-            found += [other] * (model != case.model)
+            found.append(other)
     return sorted(found, key=holds, reverse=True)
 
 
-def _meshed(case: Case) -> Case:
+def _finely_meshed(case: Case) -> Case:
     """Real wires have their other elements cut as finely as the driver, where that is cheap."""
     case = case._replace(mesh=choose_mesh([case]))
     fine = case._replace(mesh=Mesh(max(case.mesh), case.mesh.side))

@@ -1,18 +1,17 @@
-"""The deck that each model solves."""
+"""The NEC deck that solves a case: its wires, ground, loads, source and requests for gain."""
 
 import math
 from collections.abc import Iterator
 
 from necfold.antenna.layout import Wire
 from necfold.models.case import Case
-from necfold.models.mesh import series_impedances, straight_rods
-from necfold.models.rods import wire_series
+from necfold.models.rods import series_impedances, straight_rods, wire_series
 from necfold.nec.deck import Card, Deck, card
 from necfold.theory.constants import MU0
 from necfold.theory.insulation import bare_radius
 
 _THICK_SKIN_DEPTHS = 10  # below this radius, NEC-2 engines disagree on what LD 5 means
-MOST_ELEVATIONS = 4500
+MOST_ELEVATIONS = 4500  # in the search for the main lobe over ground
 
 
 def solved_wires(case: Case) -> list[Wire]:
@@ -65,16 +64,17 @@ def _ground(case: Case) -> list[Card]:
         return [card("GE", 0)]
     soil = case.ground.constants
     return [
-        card("GM", 0, 0, 90 * case.vertical, 0, 0, 0, 0, case.height),
+        card("GM", 0, 0, 90 if case.vertical else 0, 0, 0, 0, 0, case.height),
         card("GE", 1),
         card("GN", 2, 0, 0, 0, *soil) if soil else card("GN", 1),
     ]
 
 
 def _loads(case: Case) -> Iterator[Card]:
-    """Each wire's loss and insulation: its conductivity where that says all, or ohms per metre."""
+    """Each wire's loss and insulation: LD 5 for plain thick metal, or LD 2 in ohms per metre."""
     omega, real = 2 * math.pi * case.frequency, _real_wires(case)
     ohms = [wire_series(w.radius, w.factor, case.conductivity, case.frequency) for w in real]
+    # The radius of each wire that is bare, uniform metal, and 0 for an equivalent.
     plain = [0.0 if wire.factor else wire.radius for wire in real] if case.real_wires else [0.0]
     plain += [0.0 if rod.sections or rod.jacket else rod.radius for rod in case.rods]
     least = _THICK_SKIN_DEPTHS * math.sqrt(2 / (omega * MU0 * case.conductivity))

@@ -7,7 +7,8 @@ from itertools import pairwise, repeat
 from necfold.antenna.layout import Rod, check_clear
 from necfold.errors import NecfoldError
 from necfold.models.case import Case
-from necfold.models.mesh import driver_side, straight_rods
+from necfold.models.mesh import driver_side
+from necfold.models.rods import straight_rods
 from necfold.nec import guidelines
 from necfold.nec.geometry import MAX_SEGMENTS
 from necfold.notices import Notice, notice
@@ -16,8 +17,9 @@ _SLEEVE = 0.4  # segments: neighbours nearer than this need theirs to be aligned
 
 
 def segment_count(case: Case) -> int:
+    """The number of segments in the case's deck."""
     real = case.driver.solved_wires(case.mesh.side) if case.real_wires else []
-    straight = len(case.rods) + (not case.real_wires)
+    straight = len(case.rods) + (0 if case.real_wires else 1)
     return sum(wire.segments for wire in real) + case.mesh.element * straight
 
 
@@ -25,9 +27,8 @@ def check_buildable(case: Case) -> None:
     """Refuse a case whose deck the engine could not solve."""
     driver, meshed, wavelength = case.driver, _meshed(case), case.wavelength
     if case.rods:
-        check_clear(
-            Rod("driven", 0.0, driver.length, driver.thickest + driver.reach(0)), case.rods, ""
-        )
+        outline = Rod("driven", 0.0, driver.length, driver.thickest + driver.reach(0))
+        check_clear(outline, case.rods, "")
     for rod, count in meshed:
         size = rod.length / wavelength
         if not 1e-3 <= size <= 50:
@@ -110,5 +111,6 @@ def is_stubby(case: Case) -> bool:
 
 
 def _meshed(case: Case) -> list[tuple[Rod, int]]:
+    """Each long wire of the deck, with its number of segments."""
     side = [(driver_side(case), case.mesh.side)] if case.real_wires else []
     return [*side, *zip(straight_rods(case), repeat(case.mesh.element))]

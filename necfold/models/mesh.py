@@ -1,20 +1,21 @@
-"""Choosing segment counts."""
+"""Choosing segment counts that keep NEC-2's rules, for one case or for a whole sweep."""
 
 import math
 from collections.abc import Sequence
 
 from necfold.antenna.layout import Rod
 from necfold.errors import NecfoldError
+from necfold.models import rods
 from necfold.models.case import Case, Mesh
-from necfold.models.rods import series, uniform
+from necfold.models.rods import series_impedances as series_impedances  # moved
+from necfold.models.rods import straight_rods as straight_rods  # moved
 from necfold.nec import guidelines
-from necfold.theory.ends import tip_lengthening
 from necfold.units import parse_count
 
-USUAL = 21  # for a half-wave element
+USUAL = 21  # segments on a half-wave element
 MAX_PER_ELEMENT = 501
-_PER_WAVELENGTH = 30
-_SHARED = (0.9, 2.1)  # a sweep's one segment count over a row's own
+_PER_WAVELENGTH = 30  # segments on a longer one
+_SHARED = (0.9, 2.1)  # the limits of a sweep's shared count, over the count of a row alone
 
 
 def parse_segments(value: object) -> int:
@@ -27,36 +28,14 @@ def parse_segments(value: object) -> int:
     return count
 
 
-def straight_rods(case: Case) -> tuple[Rod, ...]:
-    """The straight elements in the deck, with the equivalent dipole first if there is one."""
-    rods = tuple(map(uniform, case.rods))
-    rods = rods if case.real_wires else case.driver.among(rods, case.model, case.mesh.element)
-    if case.model == "corrected":
-        return rods
-    # A taper's equivalent is for a finely cut rod, so it needs its tips made up in every model.
-    return tuple([rod if rod.scale == 1 else _with_tips(rod, case.mesh.element) for rod in rods])
-
-
-def _with_tips(rod: Rod, segments: int) -> Rod:
-    return rod._replace(
-        length=rod.length + float(tip_lengthening(rod.length, rod.radius, segments))
-    )
-
-
-def series_impedances(case: Case) -> list[complex]:
-    """The ohms per metre of loss and insulation on each of `straight_rods`."""
-    driven = [] if case.real_wires else [case.driver.series(case)]
-    return driven + [series(rod, case) for rod in case.rods]
-
-
 def driver_side(case: Case) -> Rod:
-    """The thickest of the driver's long wires."""
+    """A rod that stands for the driver's long wires in the segment rules: the thickest of them."""
     return Rod("driven", 0.0, case.driver.length, case.driver.thickest)
 
 
 def choose_mesh(cases: Sequence[Case], segments: int | None = None) -> Mesh:
     """One mesh that suits all of `cases`, so that a curve through them has no steps."""
-    element = segments or _count([(c, rod) for c in cases for rod in straight_rods(c)], USUAL)
+    element = segments or _count([(c, rod) for c in cases for rod in rods.straight_rods(c)], USUAL)
     # The corners of real wires converge more slowly than a straight rod's tips.
     sides = [(case, driver_side(case)) for case in cases if case.real_wires]
     return Mesh(element, segments or (_count(sides, 2 * USUAL - 1) if sides else element))
@@ -75,10 +54,10 @@ def shared_mesh(cases: Sequence[Case], segments: int | None = None) -> Mesh | No
     return shared if all(_SHARED[0] <= one / own <= _SHARED[1] for own, one in pairs) else None
 
 
-def _count(rods: Sequence[tuple[Case, Rod]], usual: int) -> int:
+def _count(wires: Sequence[tuple[Case, Rod]], usual: int) -> int:
     """`usual`, or more for a long rod, but never so many that segments are stubby or tiny."""
     wanted, allowed = float(usual), float(MAX_PER_ELEMENT)
-    for case, rod in rods:
+    for case, rod in wires:
         size = rod.length / case.wavelength
         wanted = max(wanted, size * _PER_WAVELENGTH * usual / USUAL)
         slender = rod.length / (guidelines.SLENDERNESS_EXTENDED * rod.radius)

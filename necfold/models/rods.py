@@ -1,4 +1,9 @@
-"""Real elements as NEC solves them: each one bare and uniform, with some ohms per metre."""
+"""Real elements as NEC solves them: each one bare and uniform, with a series impedance.
+
+A taper or a jacket becomes an equivalent bare rod of one radius, and loss and insulation become
+ohms per metre on it. The warnings at the end say where those equivalents, or the boom's
+correction, are outside their range.
+"""
 
 import math
 from collections.abc import Iterator
@@ -10,12 +15,43 @@ from necfold.errors import NecfoldError, located
 from necfold.models.case import Case
 from necfold.notices import Notice, notice
 from necfold.theory import boom, taper
+from necfold.theory.ends import tip_lengthening
 from necfold.theory.insulation import bare_radius, jacket_inductance
 from necfold.theory.loss import wire_impedance
 from necfold.theory.taper import Tube
 
 _COUPLING = 0.1  # wavelengths: a neighbour this near puts a tapered driver out by `scale` - 1
-_COUPLING_MATTERS = 0.05
+_COUPLING_MATTERS = 0.05  # the relative error in Z_in beyond which that is warned of
+
+
+def straight_rods(case: Case) -> tuple[Rod, ...]:
+    """The straight elements in the deck, with the equivalent dipole first if there is one."""
+    rods, segments = tuple(map(uniform, case.rods)), case.mesh.element
+    if case.model == "corrected":
+        dipole, standoff = case.driver.equivalent(case.model), case.driver.standoff
+        parasitic = [as_segmented(rod, segments, standoff) for rod in rods]
+        return as_segmented(dipole, segments), *parasitic
+    if not case.real_wires:
+        rods = case.driver.equivalent(case.model), *rods
+    # A taper's equivalent is for a finely cut rod, so it needs its tips made up in every model.
+    return tuple([rod if rod.scale == 1 else as_segmented(rod, segments) for rod in rods])
+
+
+def series_impedances(case: Case) -> list[complex]:
+    """The ohms per metre of loss and insulation on each of `straight_rods`."""
+    driven = [] if case.real_wires else [case.driver.series(case)]
+    return driven + [series(rod, case) for rod in case.rods]
+
+
+@lru_cache(maxsize=4096)
+def as_segmented(rod: Rod, segments: int, standoff: float = 0.0) -> Rod:
+    """A uniform rod, made longer by what so few `segments` lack at its tips in NEC-2.
+
+    It is also moved to its true distance from a driver's wires, `standoff` above and below it.
+    """
+    length = rod.length + float(tip_lengthening(rod.length, rod.radius, segments))
+    x = math.copysign(math.hypot(rod.x, standoff), rod.x)
+    return Rod(rod.name, x, length, rod.radius, scale=rod.scale)
 
 
 def uniform(rod: Rod) -> Rod:
@@ -31,12 +67,9 @@ def uniform(rod: Rod) -> Rod:
 @lru_cache(maxsize=4096)
 def _uniform(half: tuple[Tube, ...], jacket: Jacket | None) -> Tube:
     if jacket:
-        half = tuple(
-            Tube(length, float(bare_radius(radius, jacket.factor(radius))))
-            for length, radius in half
-        )
+        half = tuple(Tube(length, float(bare_radius(a, jacket.factor(a)))) for length, a in half)
     radii, length = [tube.radius for tube in half], 2 * sum(tube.length for tube in half)
-    if half[1:] and max(radii) > min(taper.STOUTEST * length, taper.STEEPEST * min(radii)):
+    if len(half) > 1 and max(radii) > min(taper.STOUTEST * length, taper.STEEPEST * min(radii)):
         raise NecfoldError(
             "sections: their diameters are too great or too unequal for a uniform equivalent;"
             " check the units"
@@ -56,7 +89,7 @@ def series(rod: Rod, case: Case) -> complex:
 def _series(
     half: tuple[Tube, ...], jacket: Jacket | None, conductivity: float, frequency: float
 ) -> complex:
-    """Each tube counts by the square of a half wave's current on it."""
+    """The mean over the tubes, weighted by the square of a half wave's cosine current."""
     ends = list(accumulate((tube.length for tube in half), initial=0.0))
     within = [end / ends[-1] + math.sin(math.pi * end / ends[-1]) / math.pi for end in ends]
     return sum(
@@ -83,13 +116,14 @@ def construction_notices(case: Case) -> Iterator[Notice]:
     if not (case.boom and case.boom.by_formula and case.rods):
         return
     size = 2 * case.boom.radius * case.design_frequency / case.frequency / case.wavelength
-    if size * (boom.SQUARE if case.boom.square else 1) > boom.THICKEST:
+    shape = boom.SQUARE if case.boom.square else 1
+    if size * shape > boom.THICKEST:
         yield notice(
             "boom",
             "the boom, {size:.3g} wl thick, is over the {most:.3g} wl that its correction was"
             " measured for; measure your own, and give it as boom.correction",
             size=size,
-            most=boom.THICKEST / (boom.SQUARE if case.boom.square else 1),
+            most=boom.THICKEST / shape,
         )
     if stout := [rod.name for rod in case.rods if rod.tubes[0].radius >= case.boom.radius]:
         yield notice(
@@ -115,7 +149,7 @@ def _close_to_taper(case: Case) -> Iterator[Notice]:
 
 
 def taper_notices(rod: Rod, wavelength: float) -> Iterator[Notice]:
-    """If `rod` is tapered too steeply, or is far from the half wave, for its equivalent."""
+    """Warnings that `rod` is too far from a half wave, or tapers too steeply, for `uniform`."""
     low, high = taper.NEAR_RESONANCE
     if rod.sections and not low <= (size := uniform(rod).length / wavelength) <= high:
         yield notice(

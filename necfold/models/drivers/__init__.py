@@ -1,18 +1,19 @@
-"""The kinds of driven element. Each is a `case.Driver`, and is listed here by its `kind`."""
+"""The kinds of driven element. A new one is a subclass of `case.Driver`, and a line in `_KINDS`."""
 
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any
 
 from necfold.antenna.drivers import Driven, Hairpin
 from necfold.antenna.stock import Stock
+from necfold.errors import NecfoldError
 from necfold.models.case import Driver
-from necfold.models.drivers import dipole, folded
+from necfold.models.drivers.dipole import SplitDipole
+from necfold.models.drivers.folded import Fold
 from necfold.models.drivers.rod_match import Gamma, Tee
 
-_KINDS: dict[str, Callable[[Any, float, Stock], Driver]] = {
-    "folded": folded.lay_out,
-    "dipole": dipole.lay_out,
+_KINDS: dict[str, Callable[..., Driver]] = {
+    "folded": Fold.of,
+    "dipole": SplitDipole.of,
     "tee": Tee.of,
     "gamma": Gamma.of,
 }
@@ -22,6 +23,12 @@ _KINDS: dict[str, Callable[[Any, float, Stock], Driver]] = {
 def driver_of(
     driven: Driven, wavelength: float, shared: Stock, hairpin: Hairpin | None = None
 ) -> Driver:
-    """The driven element in metres. `shared` is the stock of what gives none."""
+    """The driven element in metres. `shared` has the diameter and insulation that it leaves out."""
     driver = _KINDS[driven.kind](driven, wavelength, shared)
-    return driver.with_hairpin(hairpin, wavelength) if hairpin else driver
+    if not hairpin:
+        return driver
+    if not isinstance(driver, SplitDipole):
+        raise NecfoldError(
+            f'hairpin: it does not go on {driver.title}; set driven.kind = "dipole", or remove it'
+        )
+    return driver.with_hairpin(hairpin, wavelength)
