@@ -1,7 +1,11 @@
-"""The kinds of driven element. A new one is a subclass of `case.Driver`, and a line in `_KINDS`."""
+"""The kinds of driven element.
 
-from collections.abc import Callable
+To add one, subclass `case.Driver` and list it in `_KINDS` under its `kind` in `antenna.drivers`.
+Its class method `of(driven, wavelength, shared)` turns those keys into sizes in metres.
+"""
+
 from functools import lru_cache
+from typing import Any
 
 from necfold.antenna.drivers import Driven, Hairpin
 from necfold.antenna.stock import Stock
@@ -11,12 +15,7 @@ from necfold.models.drivers.dipole import SplitDipole
 from necfold.models.drivers.folded import Fold
 from necfold.models.drivers.rod_match import Gamma, Tee
 
-_KINDS: dict[str, Callable[..., Driver]] = {
-    "folded": Fold.of,
-    "dipole": SplitDipole.of,
-    "tee": Tee.of,
-    "gamma": Gamma.of,
-}
+_KINDS: dict[str, Any] = {"folded": Fold, "dipole": SplitDipole, "tee": Tee, "gamma": Gamma}
 
 
 @lru_cache(maxsize=256)
@@ -24,7 +23,7 @@ def driver_of(
     driven: Driven, wavelength: float, shared: Stock, hairpin: Hairpin | None = None
 ) -> Driver:
     """The driven element in metres. `shared` has the diameter and insulation that it leaves out."""
-    driver = _KINDS[driven.kind](driven, wavelength, shared)
+    driver: Driver = _KINDS[driven.kind].of(driven, wavelength, shared)
     if not hairpin:
         return driver
     if not isinstance(driver, SplitDipole):
