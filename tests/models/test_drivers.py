@@ -108,6 +108,23 @@ def test_with_loss_and_over_ground(name):
     assert not free.warnings
 
 
+# Rows of benchmarks/drivers_training.csv in which the small corrections count the most: a short,
+# wide hairpin as real wires, and a fold of the thickest tube solved on its metal's surface.
+@pytest.mark.parametrize(
+    ("driven", "hairpin", "real"),
+    [
+        (
+            nf.Dipole("0.414 wl", "0.003805 wl"),
+            nf.Hairpin("0.0348 wl", "0.036107 wl", "0.001563 wl"),
+            258.4 + 215.7j,
+        ),
+        (nf.FoldedDipole("0.4143 wl", "0.069118 wl", "0.011904 wl"), None, 267.8 - 34.7j),
+    ],
+)
+def test_corrected_at_the_edge_of_its_range(driven, hairpin, real):
+    assert nf.solve(driven, hairpin=hairpin, model="corrected").z_in == approx(real, rel=0.01)
+
+
 @pytest.mark.parametrize("model", ["textbook", "corrected", "wire"])
 @pytest.mark.parametrize(("match", "count"), [(TEE, 2), (GAMMA, 1)])
 def test_a_capacitor_is_in_series_on_each_arm(match, count, model):

@@ -9,6 +9,7 @@ from scipy.special import sici
 
 import necfold as nf
 from necfold.models.solution import notices_of
+from necfold.study.study import build_case
 from necfold.theory.crowding import mutual_impedance
 from tests.helpers import DATA, span
 
@@ -52,6 +53,116 @@ def test_random_yagis_warn_when_they_are_off_and_seldom_otherwise():
     assert (errors > 0.06).sum() > 10
     assert sizes[errors > 0.06] == approx(errors[errors > 0.06], rel=0.7)
     assert (sizes[errors < 0.03] > 0).mean() < 1 / 3
+
+
+# Rows of benchmarks/crowding_training.csv, which momwire solved as real wires. In wavelengths: the
+# fold's length, separation and diameter, and its one neighbour's length, spacing and diameter.
+@pytest.mark.parametrize(
+    ("plane", "fold", "neighbour", "real", "words"),
+    [
+        (
+            "parallel",
+            (0.4525, 0.02227, 0.00283),
+            (0.4341, 0.132, 0.003),
+            168.6 - 75.3j,
+            "model wire",
+        ),
+        (
+            "parallel",
+            (0.4471, 0.03249, 0.00126),
+            (0.4121, 0.062, 0.00227),
+            262.4 - 103.3j,
+            "parallel",
+        ),
+        (
+            "parallel",
+            (0.427, 0.02018, 0.00092),
+            (0.5032, -0.103, 0.00154),
+            96.7 - 83.6j,
+            "parallel",
+        ),
+        (
+            "perpendicular",
+            (0.462, 0.0416, 0.00118),
+            (0.5069, -0.042, 0.00129),
+            45.2 + 108.6j,
+            "wide",
+        ),
+    ],
+)
+def test_the_stated_size_is_the_error_against_the_real_wires(plane, fold, neighbour, real, words):
+    driven = nf.FoldedDipole(*(f"{size} wl" for size in fold), plane=plane)
+    rod = nf.Element(*(f"{abs(size)} wl" for size in neighbour))
+    yagi = nf.Yagi(driven, rod) if neighbour[1] < 0 else nf.Yagi(driven, directors=[rod])
+    solution = nf.solve(yagi, "146 MHz", model="corrected")
+    assert stated(solution) == approx(abs(solution.z_in / real - 1), rel=0.17)
+    assert words in solution.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("driven", "model", "mend"),
+    [
+        (nf.Dipole("0.47 wl"), "textbook", "use model auto"),
+        (nf.Dipole("0.47 wl"), "wire", "use more segments"),
+        (nf.FoldedDipole("0.46 wl", "0.005 wl"), "textbook", "use model auto"),
+        (nf.FoldedDipole("0.46 wl", "0.005 wl"), "wire", "use more segments"),
+        (nf.FoldedDipole("0.49 wl", "0.02 wl"), "wire", "use more segments"),
+    ],
+)
+def test_a_coarsely_cut_neighbour_is_warned_of_by_what_it_does_to_z_in(driven, model, mend):
+    """Model corrected's deck shows how much longer the neighbour should act."""
+    yagi = nf.Yagi(driven, directors=[nf.Element("0.47 wl", "0.05 wl")])
+    study = nf.Study(yagi, "146 MHz", diameter="0.0004 wl", model=model, segments=7)
+    longer = 2 * nf.deck(study, model="corrected").cards[1].floats[4]
+    coarse, fine = nf.solve(study), nf.solve(study.with_values({"directors.length": f"{longer} m"}))
+    (warning,) = (each for each in notices_of(coarse) if each.kind == "crowded")
+    assert warning.figures["error"] == approx(abs(coarse.z_in / fine.z_in - 1), rel=0.25)
+    assert str(warning).endswith(mend)
+
+
+def test_auto_turns_to_real_wires_where_the_manual_says():
+    """Within 33 separations of an element if flat, or 17 of the ground; thick tube only nearer."""
+
+    def model(antenna, ground=None):
+        return build_case(nf.Study(antenna, "146 MHz", model="auto", ground=ground)).model
+
+    def beside(separations, fold=FLAT):
+        return model(nf.Yagi(fold, replace(REFLECTOR, spacing=f"{0.02 * separations} wl")))
+
+    def above(separations, polarisation="horizontal"):
+        ground = nf.Ground("perfect", f"{0.02 * separations} wl", polarisation)
+        return model(replace(FLAT, plane="perpendicular"), ground)
+
+    near_director = nf.Yagi(FLAT, replace(REFLECTOR, spacing="1 wl"), [REFLECTOR])
+    thick = replace(FLAT, diameter="0.007 wl")
+    assert {beside(32), beside(16, thick), above(16), model(near_director)} == {"wire"}
+    assert {beside(34), beside(22, thick), above(18), above(16, "vertical")} == {"corrected"}
+
+
+@pytest.mark.parametrize("height", ["0.06 wl", "0.1 wl"])
+def test_the_stated_size_near_the_ground_is_the_error_against_the_real_wires(height):
+    fold = nf.FoldedDipole("0.46 wl", "0.02 wl", "0.001 wl")
+    study = nf.Study(fold, "146 MHz", ground=nf.Ground("perfect", height))
+    corrected, wire = (nf.solve(study, model=model) for model in ("corrected", "wire"))
+    assert stated(corrected) == approx(abs(corrected.z_in / wire.z_in - 1), rel=0.1)
+
+
+def test_textbook_warns_where_ends_and_neighbours_matter_only_together():
+    fold = nf.FoldedDipole("0.47 wl", "0.005 wl", "0.001 wl", plane="parallel")
+    yagi = nf.Yagi(fold, replace(REFLECTOR, diameter="0.001 wl"))
+    textbook, wire = (nf.solve(yagi, "146 MHz", model=model) for model in ("textbook", "wire"))
+    (warning,) = textbook.warnings
+    assert "ends and neighbours" in warning
+    assert stated(textbook) == approx(abs(textbook.z_in / wire.z_in - 1), rel=0.4)
+
+
+def test_a_fold_that_real_wires_cannot_solve_is_told_to_change_its_shape():
+    unequal = replace(FLAT, other_diameter="0.003 wl")
+    flat = nf.solve(nf.Yagi(unequal, replace(REFLECTOR, spacing="0.08 wl")), model="auto")
+    assert flat.warnings[0].endswith("use plane perpendicular")
+    ground = nf.Ground("perfect", "0.06 wl")
+    low = nf.solve(replace(unequal, plane="perpendicular"), ground=ground, model="auto")
+    assert low.warnings[0].endswith("use a narrower fold")
 
 
 def test_a_low_upright_fold_warns_of_the_ground():
