@@ -238,17 +238,20 @@ class Fold(Driver):
     # The two modes
 
     @cached_property
-    def _without_length(self) -> "Fold":
-        """The key to the cache of `fold_modes`, which folds of all lengths can then share."""
-        return replace(self, length=0.0)
+    def _textbook_modes(self) -> FoldModes:
+        return fold_modes(replace(self, length=0.0), corrected=False)
+
+    @cached_property
+    def _corrected_modes(self) -> FoldModes:
+        return fold_modes(replace(self, length=0.0), corrected=True)
 
     def _modes(self, model: str) -> FoldModes:
-        return fold_modes(self._without_length, model == "corrected")
+        return self._corrected_modes if model == "corrected" else self._textbook_modes
 
     @cached_property
     def _corrected_lengths(self) -> tuple[float, float]:
         """The lengths that `corrected` gives the antenna mode and the line mode."""
-        thin, constants = self._modes("corrected").lengthening, ends.ENDS[self.count]
+        thin, constants = self._corrected_modes.lengthening, ends.ENDS[self.count]
         rest = ends.other_lengthening(self.length, self.end_radius, self.round_ends, constants)
         return self.length + (thin.antenna + rest.antenna), self.length + (thin.line + rest.line)
 
@@ -274,7 +277,7 @@ class Fold(Driver):
     def standoff(self) -> float:
         if self.flat or self.count == 3:  # the fed wire is in the elements' plane
             return 0.0
-        return float(ends.standoff(self.separation, self._modes("corrected").a_e, ends.ENDS[2]))
+        return float(ends.standoff(self.separation, self._corrected_modes.a_e, ends.ENDS[2]))
 
     def equivalent(self, model: str) -> Rod:
         return Rod("driven", 0.0, self._lengths(model)[0], self._modes(model).a_e)
@@ -486,6 +489,8 @@ class Fold(Driver):
 @lru_cache(maxsize=4096)
 def fold_modes(fold: Fold, corrected: bool) -> FoldModes:
     """The figures of a fold's modes that do not depend on its length.
+
+    Callers set the length to zero, so that folds of all lengths share one entry in the cache.
 
     A jacket makes a wire act as a thicker bare one with a series inductance. A `permittivity` fixes
     the line mode's Z0 and speed outright. Without a jacket, `corrected` also infers from it how
