@@ -7,8 +7,8 @@ from necfold.antenna.layout import Rod
 from necfold.errors import NecfoldError
 from necfold.models import rods
 from necfold.models.case import Case, Mesh
-from necfold.models.rods import series_impedances as series_impedances  # moved
-from necfold.models.rods import straight_rods as straight_rods  # moved
+from necfold.models.rods import series_impedances as series_impedances  # noqa  # moved
+from necfold.models.rods import straight_rods as straight_rods  # noqa  # moved
 from necfold.nec import guidelines
 from necfold.units import parse_count
 
