@@ -13,7 +13,7 @@ from necfold.files import PathLike
 from necfold.formats.expressions import evaluate
 from necfold.formats.parsed import Parsed
 from necfold.formats.registry import READERS, DeckFile, load_file
-from necfold.models.drivers.driver import NOT_Z_IN
+from necfold.models.case import NOT_Z_IN
 from necfold.nec.deck import Deck
 from necfold.nec.prepare import Prepared, prepare
 from necfold.nec.runs import MAX_FREQUENCIES

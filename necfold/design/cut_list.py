@@ -13,9 +13,8 @@ from necfold.antenna.boom import Mount
 from necfold.antenna.layout import Jacket, Rod
 from necfold.design.tape import Tape
 from necfold.errors import NecfoldError, choose, located
-from necfold.models.case import Case
+from necfold.models.case import Case, Part
 from necfold.models.choice import best_model
-from necfold.models.drivers.facts import Part
 from necfold.models.solution import solve_case
 from necfold.study.file import StudyLike, as_study
 from necfold.study.keys import entries

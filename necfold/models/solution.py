@@ -8,9 +8,8 @@ from necfold import theory
 from necfold.antenna.value import html_table
 from necfold.errors import NecfoldError
 from necfold.models import limits
-from necfold.models.case import Case
+from necfold.models.case import Case, Terminals
 from necfold.models.decks import build_cards, build_deck
-from necfold.models.drivers.facts import Terminals
 from necfold.models.figures import FIGURES
 from necfold.models.full_solve import peak_notices, solve_cards, with_far_field
 from necfold.models.results import Results

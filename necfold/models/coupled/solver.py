@@ -17,8 +17,8 @@ from necfold.models.coupled.rods import Indices, Rods, Scaled
 from necfold.models.coupled.soil import LOWEST
 from necfold.models.decks import MOST_ELEVATIONS
 from necfold.models.full_solve import PEAK_STEP, has_long_element, highest_gain, may_peak_elsewhere
-from necfold.models.mesh import series_impedances, straight_rods
 from necfold.models.results import COUPLED, Directions, Results
+from necfold.models.rods import series_impedances, straight_rods
 
 # Basis functions on each rod, and the share of the truncation error of two that they leave.
 _ORDERS = {2: 1.0, 5: 0.12, 9: 0.04}

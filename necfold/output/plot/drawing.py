@@ -24,8 +24,7 @@ from necfold.batch.fields import Source
 from necfold.design.cut_list import building_unit
 from necfold.design.tape import Tape
 from necfold.errors import located
-from necfold.models.case import Case
-from necfold.models.drivers.facts import Mark
+from necfold.models.case import Case, Mark
 from necfold.models.solution import Solution, case_of
 from necfold.output.plot.style import BACKING, COLOURS, GREY, axes, finish, literal, title
 from necfold.study.file import StudyLike, as_study
