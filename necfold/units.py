@@ -187,6 +187,19 @@ def positive(parse: Callable[[object], T]) -> Callable[[object], T]:
     return checked
 
 
+read_length = positive(parse_length)
+read_diameter = positive(parse_diameter)
+read_frequency = positive(parse_frequency)
+read_capacitance = positive(parse_capacitance)
+read_ohms = positive(parse_ohms)
+
+
+@wraps(parse_length)
+def read_length_or_zero(value: object) -> Length:
+    length = parse_length(value)
+    return length if length.value == 0 else read_length(value)
+
+
 def within(low: float, high: float = math.inf) -> Callable[[object], float]:
     """A reader of plain numbers from `low` to `high`."""
 

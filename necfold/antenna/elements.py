@@ -4,17 +4,9 @@ from collections.abc import Iterator
 from dataclasses import MISSING, dataclass
 
 from necfold.antenna.drivers import DRIVEN, Driven
-from necfold.antenna.stock import MAX_SECTIONS, Section, read_length_or_zero, read_permittivity
-from necfold.antenna.value import (
-    Key,
-    Value,
-    html_table,
-    key,
-    read_diameter,
-    read_length,
-    table,
-)
-from necfold.units import Length
+from necfold.antenna.stock import MAX_SECTIONS, Section, read_permittivity
+from necfold.antenna.value import Key, Value, html_table, key, table
+from necfold.units import Length, read_diameter, read_length, read_length_or_zero
 
 MAX_DIRECTORS = 200
 

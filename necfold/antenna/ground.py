@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from necfold.antenna.materials import parse_siemens
-from necfold.antenna.value import Key, Value, key, one_of, read_length
+from necfold.antenna.stock import parse_siemens
+from necfold.antenna.value import Key, Value, key, one_of
 from necfold.errors import NecfoldError
-from necfold.units import Length, positive, within
+from necfold.units import Length, positive, read_length, within
 
 SOILS = {  # relative permittivity, S/m
     "very poor": (5.0, 0.001),

@@ -1,15 +1,45 @@
 """What an element is made of: telescoped tubes, and insulation."""
 
+import math
 from dataclasses import dataclass
-from functools import wraps
 from typing import NamedTuple, Protocol
 
-from necfold.antenna.value import Key, Value, key, read_diameter, read_length
-from necfold.units import Length, parse_length, within
+from necfold.antenna.value import Key, Value, key
+from necfold.errors import choose
+from necfold.units import Length, parse_number, positive, read_diameter, read_length, within
 
 MAX_SECTIONS = 20
 
 read_permittivity = within(1, 100)
+
+CONDUCTIVITIES = {  # S/m, at room temperature
+    "lossless": math.inf,
+    "silver": 6.3e7,
+    "copper": 5.8e7,
+    "aluminium": 3.5e7,
+    "aluminum": 3.5e7,
+    "aluminium 6061": 2.5e7,
+    "aluminum 6061": 2.5e7,
+    "brass": 1.5e7,
+    "stainless steel": 1.4e6,
+}
+
+
+def parse_siemens(value: object) -> float:
+    """Read S/m."""
+    return parse_number(value, {"s/m": 1.0})
+
+
+def parse_conductivity(value: object) -> float:
+    """Read a metal's name or S/m. Lossless is infinity."""
+    if isinstance(value, str) and value.strip()[:1].isalpha():
+        return CONDUCTIVITIES[choose(value, CONDUCTIVITIES)]
+    return math.inf if value == math.inf else positive(parse_siemens)(value)
+
+
+def swept_conductivity(value: object) -> float:
+    """The same, but any number passes."""
+    return parse_conductivity(value) if str(value)[:1].isalpha() else parse_siemens(value)
 
 
 @dataclass(frozen=True)
@@ -48,7 +78,4 @@ class Straight(Insulated, Protocol):
     def sections(self) -> tuple[Section, ...]: ...
 
 
-@wraps(parse_length)
-def read_length_or_zero(value: object) -> Length:
-    length = parse_length(value)
-    return length if length.value == 0 else read_length(value)
+from necfold.units import read_length_or_zero as read_length_or_zero  # noqa  # moved

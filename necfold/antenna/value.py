@@ -10,26 +10,12 @@ from html import escape
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 from necfold.errors import NecfoldError, choose, located, shown, suggest
-from necfold.units import (
-    Length,
-    parse_capacitance,
-    parse_diameter,
-    parse_frequency,
-    parse_length,
-    parse_ohms,
-    positive,
-)
+from necfold.units import Length
 
 T = TypeVar("T")
 Size = str | Length  # a length with its unit, such as "40 mm"
 Parser = Callable[[Any], Any]  # of whatever a user gave
 SPELLINGS = {"polarization": "polarisation", "maximise": "maximize", "optimise": "optimize"}
-
-read_length = positive(parse_length)
-read_diameter = positive(parse_diameter)
-read_frequency = positive(parse_frequency)
-read_capacitance = positive(parse_capacitance)
-read_ohms = positive(parse_ohms)
 
 
 class Key(Generic[T]):
@@ -200,3 +186,9 @@ def html_table(caption: str, rows: list[tuple[str, ...]]) -> str:
         for head, *cells in rows
     )
     return f"<table><caption>{escape(caption)}</caption>{body}</table>"
+
+
+from necfold.units import read_diameter as read_diameter  # noqa  # moved
+from necfold.units import read_frequency as read_frequency  # noqa  # moved
+from necfold.units import read_length as read_length  # noqa  # moved
+from necfold.units import read_ohms as read_ohms  # noqa  # moved

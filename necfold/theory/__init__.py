@@ -12,17 +12,15 @@ from necfold.theory.ends import end_lengthening
 from necfold.theory.line import (
     current_ratio,
     equivalent_radius,
-    line_impedance,
-    line_mode_impedance,
-)
-from necfold.theory.matching import reflection, vswr
-from necfold.theory.modes import (
     half_wave_impedance,
     input_admittance,
     input_impedance,
+    line_impedance,
+    line_mode_impedance,
     mode_currents,
     step_up,
 )
+from necfold.theory.matching import reflection, vswr
 
 __all__ = [
     "current_ratio",
