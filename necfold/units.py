@@ -99,6 +99,19 @@ class Quantity(float):
     unit: ClassVar[str]  # in which it is shown
     scales: ClassVar[dict[str, float]]  # of the units that it may be given in
 
+    @classmethod
+    def parse(cls, value: object) -> float:
+        """Read a number and one of the class's units, in any case: "146 MHz" or "20 pf"."""
+        if isinstance(value, cls):
+            return value
+        number, unit = _split(value)
+        scales = {name.lower(): scale for name, scale in cls.scales.items()}
+        if unit not in scales:
+            fault = "has an unknown unit" if unit else "has no unit"
+            others = ", ".join(name for name in cls.scales if name != cls.unit)
+            raise NecfoldError(f'{shown(value)} {fault}; write "{number:g} {cls.unit}" ({others})')
+        return cls(number * scales[unit])
+
     @property
     def in_unit(self) -> float:
         return self / self.scales[self.unit]
@@ -112,31 +125,9 @@ class Frequency(Quantity):
     scales: ClassVar = {"Hz": 1.0, "kHz": 1e3, "MHz": 1e6, "GHz": 1e9}
 
 
-def parse_frequency(value: object) -> float:
-    """Read "146 MHz", in any case, as hertz."""
-    return _quantity(Frequency, value)
-
-
 class Capacitance(Quantity):
     unit = "pF"
     scales: ClassVar = {"pF": 1e-12, "nF": 1e-9}
-
-
-def parse_capacitance(value: object) -> float:
-    """Read "20 pF" as farads."""
-    return _quantity(Capacitance, value)
-
-
-def _quantity(kind: type[Quantity], value: object) -> Quantity:
-    if isinstance(value, kind):
-        return value
-    number, unit = _split(value)
-    scales = {name.lower(): scale for name, scale in kind.scales.items()}
-    if unit not in scales:
-        fault = "has an unknown unit" if unit else "has no unit"
-        others = ", ".join(name for name in kind.scales if name != kind.unit)
-        raise NecfoldError(f'{shown(value)} {fault}; write "{number:g} {kind.unit}" ({others})')
-    return kind(number * scales[unit])
 
 
 def parse_number(value: object, units: Mapping[str, float] | None = None) -> float:
@@ -147,11 +138,6 @@ def parse_number(value: object, units: Mapping[str, float] | None = None) -> flo
         mend = f"a number, bare or in {', '.join(units)}" if units else "a plain number"
         raise NecfoldError(f"{shown(value)} has an unknown unit; write {mend}")
     return number * scales[unit]
-
-
-def parse_ohms(value: object) -> float:
-    """Read 300 or "300 ohm"."""
-    return parse_number(value, {"ohm": 1.0})
 
 
 def parse_count(value: object) -> int:
@@ -187,17 +173,12 @@ def positive(parse: Callable[[object], T]) -> Callable[[object], T]:
     return checked
 
 
+# Readers of the amounts that must be above zero.
 read_length = positive(parse_length)
 read_diameter = positive(parse_diameter)
-read_frequency = positive(parse_frequency)
-read_capacitance = positive(parse_capacitance)
-read_ohms = positive(parse_ohms)
-
-
-@wraps(parse_length)
-def read_length_or_zero(value: object) -> Length:
-    length = parse_length(value)
-    return length if length.value == 0 else read_length(value)
+read_frequency = positive(Frequency.parse)
+read_capacitance = positive(Capacitance.parse)
+read_ohms = positive(lambda value: parse_number(value, {"ohm": 1.0}))
 
 
 def within(low: float, high: float = math.inf) -> Callable[[object], float]:
@@ -246,6 +227,7 @@ def _split(value: object) -> tuple[float, str]:
 
 
 def _unit_last(match: re.Match[str]) -> str:
+    """Rewrite "3λ/4" as "3/4 wl"."""
     return f"{match[1] or 1}{match[2]} wl"
 
 

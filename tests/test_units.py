@@ -1,7 +1,7 @@
 import pytest
 
 from necfold import NecfoldError
-from necfold.units import parse_diameter, parse_frequency, parse_length
+from necfold.units import parse_diameter, parse_length, read_frequency
 
 
 @pytest.mark.parametrize(
@@ -28,7 +28,7 @@ def test_sizes_as_people_type_them(text, metres):
 
 @pytest.mark.parametrize("text", ["146mhz", "146 MHz", "0.146 GHz", "146000 kHz", "1.46e8 Hz"])
 def test_frequencies(text):
-    assert parse_frequency(text) == pytest.approx(146e6)
+    assert read_frequency(text) == pytest.approx(146e6)
 
 
 @pytest.mark.parametrize(

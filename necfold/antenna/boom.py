@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from necfold.antenna.stock import read_length_or_zero
 from necfold.antenna.value import Key, Value, key, one_of
 from necfold.errors import NecfoldError
 from necfold.theory.boom import boom_correction
-from necfold.units import Length, read_length, read_length_or_zero
+from necfold.units import Length, read_length
 
 
 class Mount(NamedTuple):
@@ -45,10 +46,8 @@ class Boom(Value):
     def mount(self, wavelength: float) -> Mount:
         """At the design frequency's wavelength, which sets the correction for the whole band."""
         diameter = self.diameter.metres(wavelength) if self.diameter else 0.0
-        square, by_formula = (
-            self.shape == "square",
-            not self.correction and self.mounting != "clear",
-        )
+        square = self.shape == "square"
+        by_formula = not self.correction and self.mounting != "clear"
         correction = self.correction.metres(wavelength) if self.correction else 0.0
         if by_formula:
             insulated = self.mounting == "insulated"

@@ -3,17 +3,10 @@
 from dataclasses import KW_ONLY, dataclass
 from typing import ClassVar
 
-from necfold.antenna.stock import MAX_SECTIONS, Section, read_permittivity
+from necfold.antenna.stock import MAX_SECTIONS, Section, read_length_or_zero, read_permittivity
 from necfold.antenna.value import Key, Value, key, one_of, table
 from necfold.errors import NecfoldError
-from necfold.units import (
-    Length,
-    parse_count,
-    read_capacitance,
-    read_diameter,
-    read_length,
-    read_length_or_zero,
-)
+from necfold.units import Length, parse_count, read_capacitance, read_diameter, read_length
 
 
 def _read_wires(value: object) -> int:

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import MISSING, dataclass
 
 from necfold.antenna.drivers import DRIVEN, Driven
-from necfold.antenna.stock import MAX_SECTIONS, Section, read_permittivity
+from necfold.antenna.stock import MAX_SECTIONS, Section, read_length_or_zero, read_permittivity
 from necfold.antenna.value import Key, Value, html_table, key, table
-from necfold.units import Length, read_diameter, read_length, read_length_or_zero
+from necfold.units import Length, read_diameter, read_length
 
 MAX_DIRECTORS = 200
 
@@ -47,8 +47,8 @@ class Yagi(Value):
             (name, str(each.length), str(each.spacing), str(each.diameter or "shared"))
             for name, each in self.parasitics()
         ]
-        parasitics = html_table("Yagi", [("", "length", "spacing", "diameter"), *rows])
-        return self.driven._repr_html_() + parasitics * bool(rows)
+        heading = ("", "length", "spacing", "diameter")
+        return self.driven._repr_html_() + (html_table("Yagi", [heading, *rows]) if rows else "")
 
 
 Antenna = Driven | Yagi

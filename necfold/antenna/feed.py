@@ -14,7 +14,6 @@ from necfold.theory import matching
 from necfold.theory.constants import Values
 from necfold.units import METRES, C, Length, parse_number, positive, read_length, read_ohms, within
 
-BALUNS = ("none", "ideal", "half-wave")
 _DB_PER_NEPER = 20 / math.log(10)
 
 
@@ -36,7 +35,7 @@ CABLES = {
     "RG-6": Cable(75, 0.83, 0.641, 0.00023),  # with foam, Belden 7915A
     "LMR-400": Cable(50, 0.85, 0.401, 0.00085),
 }
-_USUAL = Cable(50, 0.66, 0, 0)
+_DEFAULT = Cable(50, 0.66, 0, 0)
 _NAMES = {name.replace("-", ""): name for name in CABLES} | {"RG58C": "RG-58"}
 
 
@@ -65,12 +64,14 @@ class Feed(Value):
     Lengths are physical, even in "wl".
     """
 
-    balun: Key[str] = key(one_of(*BALUNS), "none")
+    balun: Key[str] = key(one_of("none", "ideal", "half-wave"), "none")
     ratio: Key[float | None] = key(positive(parse_number), None)
     balun_length: Key[Length | None] = key(read_length, None)
     length: Key[Length | None] = key(read_length, None)
-    impedance: Key[float] = key(_or_implied(read_ohms), Implied(_USUAL.impedance), unit="ohm")
-    velocity_factor: Key[float] = key(_or_implied(within(0.1, 1)), Implied(_USUAL.velocity_factor))
+    impedance: Key[float] = key(_or_implied(read_ohms), Implied(_DEFAULT.impedance), unit="ohm")
+    velocity_factor: Key[float] = key(
+        _or_implied(within(0.1, 1)), Implied(_DEFAULT.velocity_factor)
+    )
     loss: Key[str | None] = key(lambda text: _checked_loss(text), None)
     radio: Key[float] = key(read_ohms, 50.0, unit="ohm")
     cable: Key[str | None] = key(read_cable, None)
@@ -78,7 +79,7 @@ class Feed(Value):
     def __check__(self) -> None:
         for name in ("impedance", "velocity_factor"):
             if isinstance(getattr(self, name), Implied):
-                cable = CABLES[self.cable] if self.cable else _USUAL
+                cable = CABLES[self.cable] if self.cable else _DEFAULT
                 object.__setattr__(self, name, Implied(getattr(cable, name)))
         for name, needs in (("ratio", "ideal"), ("balun_length", "half-wave")):
             if getattr(self, name) and self.balun != needs:

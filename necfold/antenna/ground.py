@@ -32,7 +32,8 @@ class Ground(Value):
     conductivity: Key[float | None] = key(positive(parse_siemens), None, unit="s_per_m")
 
     def __check__(self) -> None:
-        if (bool(self.permittivity), bool(self.conductivity)) != (self.soil is None,) * 2:
+        numbers = self.permittivity, self.conductivity
+        if any(numbers) if self.soil else not all(numbers):
             raise NecfoldError(
                 'soil: give either a name, such as "average" or "perfect", or both permittivity'
                 " and conductivity"

@@ -4,14 +4,16 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from necfold.antenna.boom import Mount
-from necfold.antenna.elements import Yagi
-from necfold.antenna.stock import Insulated, Stock, Straight
+from necfold.antenna.drivers import Dipole, FoldedDipole, RodMatch
+from necfold.antenna.elements import Element, Yagi
+from necfold.antenna.stock import Stock
 from necfold.errors import NecfoldError
 from necfold.theory.insulation import jacket_factor
 from necfold.theory.taper import Tube
 from necfold.units import Length
 
 Point = tuple[float, float, float]
+Straight = Element | Dipole | RodMatch
 
 
 class Wire(NamedTuple):
@@ -70,7 +72,9 @@ def diameter_of(name: str, own: Length | None, shared: Length | None) -> Length:
     raise NecfoldError(f"{name}.diameter: missing; give it, or one diameter for all elements")
 
 
-def jacket_of(name: str, own: Insulated, wavelength: float, shared: Stock) -> Jacket | None:
+def jacket_of(
+    name: str, own: Straight | FoldedDipole, wavelength: float, shared: Stock
+) -> Jacket | None:
     """An element's insulation, if it has any."""
     thickness = own.insulation_thickness or shared.insulation_thickness
     if not thickness and own.insulation_permittivity:
@@ -104,9 +108,9 @@ def lay_out(yagi: Yagi, wavelength: float, shared: Stock, boom: Mount | None) ->
         rod = rod_of(name, -spacing if name == "reflector" else front, each, wavelength, shared)
         if boom and boom.correction >= rod.length / 2:
             raise NecfoldError(f"boom: its correction is over half of {name}; check the units")
-        rods.append(
-            rod._replace(length=rod.length - boom.correction) if boom and boom.as_cut else rod
-        )
+        if boom and boom.as_cut:
+            rod = rod._replace(length=rod.length - boom.correction)
+        rods.append(rod)
     return tuple(rods)
 
 

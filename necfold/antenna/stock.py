@@ -2,11 +2,20 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from functools import wraps
+from typing import NamedTuple
 
 from necfold.antenna.value import Key, Value, key
 from necfold.errors import choose
-from necfold.units import Length, parse_number, positive, read_diameter, read_length, within
+from necfold.units import (
+    Length,
+    parse_length,
+    parse_number,
+    positive,
+    read_diameter,
+    read_length,
+    within,
+)
 
 MAX_SECTIONS = 20
 
@@ -58,24 +67,8 @@ class Stock(NamedTuple):
     insulation_permittivity: float | None = None
 
 
-class Insulated(Protocol):
-    """An element with the two keys for insulation."""
-
-    @property
-    def insulation_thickness(self) -> Length | None: ...
-    @property
-    def insulation_permittivity(self) -> float | None: ...
-
-
-class Straight(Insulated, Protocol):
-    """A straight element, driven or not."""
-
-    @property
-    def length(self) -> Length: ...
-    @property
-    def diameter(self) -> Length | None: ...
-    @property
-    def sections(self) -> tuple[Section, ...]: ...
-
-
-from necfold.units import read_length_or_zero as read_length_or_zero  # noqa  # moved
+@wraps(parse_length)
+def read_length_or_zero(value: object) -> Length:
+    """Read a length that may be zero, such as the thickness of no insulation."""
+    length = parse_length(value)
+    return length if length.value == 0 else read_length(value)

@@ -56,10 +56,9 @@ def table(*kinds: type["Value"], default: object = None, most: int = 0) -> Any:
     """Declare a table, or a list of up to `most`. Its `kind` key chooses among several classes."""
     read = instance_of(*kinds)
 
-    def read_list(given: object) -> tuple[object, ...]:
-        listed = (
-            tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
-        )
+    def read_list(given: Any) -> tuple[object, ...]:
+        single = isinstance(given, str) or not isinstance(given, Iterable)
+        listed = (given,) if single else tuple(given)
         if len(listed) > most:
             raise NecfoldError(f"{len(listed)} is over the limit of {most}; use fewer")
         return tuple(map(read, listed))
@@ -91,6 +90,7 @@ _DECLARED: dict[type, dict[str, Declared]] = {}
 
 
 def keys_of(kind: type[Value]) -> dict[str, Declared]:
+    """The declaration of each of a class's keys, by name and in order."""
     if kind not in _DECLARED:
         _DECLARED[kind] = {
             each.name: each.metadata["key"] for each in fields(kind) if "key" in each.metadata
@@ -172,7 +172,7 @@ def instance_of(*kinds: type) -> Parser:
     def checked(value: object) -> object:
         if not isinstance(value, kinds):
             names = " or ".join(kind.__name__ for kind in kinds)
-            keys = ", or a table of its keys" * issubclass(kinds[0], Value)
+            keys = ", or a table of its keys" if issubclass(kinds[0], Value) else ""
             raise NecfoldError(f"{shown(value)} does not fit here; give {names}{keys}")
         return value
 

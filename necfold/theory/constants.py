@@ -12,7 +12,7 @@ ETA0 = MU0 * C  # the impedance of free space, ohms
 Values: TypeAlias = Any  # a number, or anything numpy broadcasts: a list, an array, a Series
 
 
-def held(value: Values, low: Values, high: Values) -> Values:
+def clip(value: Values, low: Values, high: Values) -> Values:
     """`value` kept within limits. On one number it is several times as quick as numpy's clip."""
     if isinstance(value, float) and isinstance(low, float) and isinstance(high, float):
         return min(max(value, low), high)

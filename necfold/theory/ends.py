@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from necfold.theory.constants import Values, held
+from necfold.theory.constants import Values, clip
 from necfold.theory.line import cross_section
 
 # The range that the constants were fitted over.
@@ -68,7 +68,7 @@ def tip_lengthening(length: Values, radius: Values, segments: Values) -> Values:
     end cap makes up for it on thick rods.
     """
     segment = length / segments
-    slenderness = held(segment / radius, 2.0, np.inf)
+    slenderness = clip(segment / radius, 2.0, np.inf)
     return TIPS.thin * segment * np.exp(-TIPS.thick / slenderness) / np.log(slenderness) ** 2
 
 
@@ -91,15 +91,12 @@ def thin_lengthening(
 
     Each ratio is held within the fitted range, so the result is bounded.
     """
-    u = held(np.divide(other_radius, radius), *RATIO)
-    thickest = 1 / held(np.divide(separation, np.maximum(radius, other_radius)), *SLENDERNESS)
+    u = clip(np.divide(other_radius, radius), *RATIO)
+    thickest = 1 / clip(np.divide(separation, np.maximum(radius, other_radius)), *SLENDERNESS)
     a1, a2 = thickest / np.maximum(u, 1), thickest * np.minimum(u, 1)
     xi, fat = -np.log(a1 * a2) / 2, cross_section(1.0, a1, a2, wires).radius
-    antenna = (
-        c.antenna
-        + c.antenna_thin * xi
-        + np.log(u) * (c.antenna_ratio + c.antenna_unequal * np.log(u))
-    )
+    unequal = np.log(u) * (c.antenna_ratio + c.antenna_unequal * np.log(u))
+    antenna = c.antenna + c.antenna_thin * xi + unequal
     antenna = antenna + round_ends * (c.antenna_round + c.antenna_round_thin * xi)
     line = c.line + c.line_round * round_ends + c.line_thick * fat
     return Lengthening(np.multiply(separation, antenna), np.multiply(separation, line))
@@ -111,7 +108,7 @@ def other_lengthening(length: Values, radius: Values, round_ends: Values, c: End
     That is left out for thin wire, where it is under 1.5% of Z_in and wire programs lack it too.
     """
     low, high = THICK
-    cut = radius * held((2 * radius / length - low) / (high - low), 0.0, 1.0)
+    cut = radius * clip((2 * radius / length - low) / (high - low), 0.0, 1.0)
     antenna = c.antenna_bend + c.antenna_bend_round * round_ends
     return Lengthening(c.antenna_mesh * length + antenna * cut, c.line_bend * cut)
 
@@ -141,7 +138,7 @@ def standoff(separation: Values, a_e: Values, c: Ends) -> Values:
 
     The two wires lie s/2 above and below it, but the dipole's own girth stands for part of that.
     """
-    return separation / 2 * held(1 - c.standoff * a_e / separation, 0.0, 1.0) ** 0.5
+    return separation / 2 * clip(1 - c.standoff * a_e / separation, 0.0, 1.0) ** 0.5
 
 
 def width_impedance(
@@ -153,6 +150,6 @@ def width_impedance(
     73 tan²(kl/4) ohms; and the ends add inductance. It holds up to s = 0.09 λ.
     """
     k = 2 * np.pi / wavelength
-    own = 73 * np.tan(np.pi / 2 * held(length / wavelength, 0.0, _LONGEST)) ** 2
+    own = 73 * np.tan(np.pi / 2 * clip(length / wavelength, 0.0, _LONGEST)) ** 2
     wide, fat = (k * separation) ** 2, (k * a_e) ** 2
     return own * (c.spread * wide + c.girth * fat) + 1j * c.reactance * wide * (1 - round_ends / 2)

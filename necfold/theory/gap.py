@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from necfold.theory.constants import ETA0, Values, held
+from necfold.theory.constants import ETA0, Values, clip
 
 
 class Gap(NamedTuple):
@@ -22,7 +22,7 @@ FOLD_GAPS = {2: Gap(0.8713, -1.8956, 5.4003), 3: Gap(0.2766, -1.9267, 4.1333)}  
 DIPOLE_GAP = Gap(2.6843, -3.646, 4.7293)
 
 
-class Loop(NamedTuple):
+class HairpinFit(NamedTuple):
     """The constants of `hairpin_reactances`."""
 
     shared: float
@@ -32,12 +32,12 @@ class Loop(NamedTuple):
     ends_thick: float
 
 
-HAIRPIN = Loop(0.1916, -0.8797, -3.5852, 0.8239, 5.3288)
+HAIRPIN = HairpinFit(0.1916, -0.8797, -3.5852, 0.8239, 5.3288)
 
 
 def feed_gap(radius: Values, wavelength: Values) -> Values:
     """The gap that `corrected` assumes at the terminals: 0.01 λ, or two diameters if more."""
-    return held(4 * radius, 0.01 * wavelength, np.inf)
+    return clip(4 * radius, 0.01 * wavelength, np.inf)
 
 
 def gap_susceptance(
@@ -55,33 +55,31 @@ def gap_susceptance(
     capacitance of the wire within it, in NEC's dipole and in the real wire of radius a. The last
     term is the field that fringes as far as m, with 1/m = 1/g + 1/s; s is infinite for one wire.
     """
-    gap = held(feed_gap(radius, wavelength), 0.0, length / 8)
+    gap = clip(feed_gap(radius, wavelength), 0.0, length / 8)
     near = 1 / (1 / gap + 1 / separation)
     hidden = c.segment * length / segments / np.log(2 + length / a_e)
     real = c.width * gap / np.log(2 + gap / radius) + c.near * near / np.log(2 + near / radius) ** 2
     return 2 * np.pi / (ETA0 * wavelength) * (hidden + real)
 
 
-class Bridge(NamedTuple):
-    """The ohms that a hairpin's two ends add to the stub: in its source's lead, and in itself."""
-
-    shared: Values
-    own: Values
-
-
 def hairpin_reactances(
-    length: Values, separation: Values, radius: Values, element: Values, wavelength: Values, c: Loop
-) -> Bridge:
+    length: Values,
+    separation: Values,
+    radius: Values,
+    element: Values,
+    wavelength: Values,
+    c: HairpinFit,
+) -> tuple[Values, Values]:
     """For legs h long and w apart, bridged by the source in line with an `element` of radius a2.
 
     The dipole's current links the loop through X_b ≈ 60 kw ln(h/a2). The loop's short and bridge
     add about 60 kw (ln(w/a) + ln(w/a2) − 3) to its reactance, of which X_b is a part. It holds for
     w up to 0.04 λ and h from 0.7 w to 0.1 λ.
     """
-    w, per_neper = separation, ETA0 * separation / wavelength
+    w, ohms = separation, ETA0 * separation / wavelength  # the second is 60 kw
     shared = np.log((length + w / 4) / element) + c.shared + c.shared_short * w / (length + w)
     ends = np.log(w * w / (radius * element)) + c.ends + c.ends_long * np.log(1 + length / w)
-    return Bridge(per_neper * shared, per_neper * (ends + c.ends_thick * radius / w - shared))
+    return ohms * shared, ohms * (ends + c.ends_thick * radius / w - shared)
 
 
 def hairpin_impedance(z_a: Values, z_h: Values, bridge: Values) -> Values:

@@ -129,9 +129,8 @@ def mode_currents(
 
     The terminal current is I_t + I_a/(1 + α).
     """
-    return _reciprocal(z_t, np.divide(voltage, 2)), _reciprocal(
-        z_a, np.divide(voltage, np.add(1, alpha))
-    )
+    v_t, v_a = np.divide(voltage, 2), np.divide(voltage, np.add(1, alpha))
+    return _reciprocal(z_t, v_t), _reciprocal(z_a, v_a)
 
 
 def _reciprocal(z: Values, scale: Values = 1.0) -> Values:

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from necfold.theory.constants import ETA0, Values, held
+from necfold.theory.constants import ETA0, Values, clip
 from necfold.theory.line import CrossSection
 
 _PER_NEPER = ETA0 / (2 * np.pi)  # ohms of a line for each unit of ln(distance/radius)
 
 
-class Match(NamedTuple):
+class MatchFit(NamedTuple):
     """The constants of `rod_match`."""
 
     surge: float  # an arm is a line of 60 (ln(l/a2) − this) ohms
@@ -28,12 +28,12 @@ class Match(NamedTuple):
 
 
 MATCHES = {  # by the number of arms with a rod
-    1: Match(2.2926, 0.9056, 0.0656, 1.8796, 5.7224, -6.2155, 18.9363, 3.5821, 0.0786),
-    2: Match(2.0537, 0.9365, 0.0388, 1.4024, 4.4704, -9.8738, 41.0959, 4.0103, -0.0064),
+    1: MatchFit(2.2926, 0.9056, 0.0656, 1.8796, 5.7224, -6.2155, 18.9363, 3.5821, 0.0786),
+    2: MatchFit(2.0537, 0.9365, 0.0388, 1.4024, 4.4704, -9.8738, 41.0959, 4.0103, -0.0064),
 }
 
 
-class Shape(NamedTuple):
+class MatchGeometry(NamedTuple):
     """A gamma match (one arm) or a T match (two)."""
 
     arms: int
@@ -46,7 +46,7 @@ class Shape(NamedTuple):
     beside: Values  # the element's radius there, which differs if it is tapered
 
 
-class Fed(NamedTuple):
+class MatchResponse(NamedTuple):
     """A match's input impedance, and its state at the element's centre for 1 V there."""
 
     z_in: Values
@@ -65,7 +65,7 @@ def classical_match(arms: int, z_a: Values, z_t: Values, alpha: Values) -> Value
     return arms * z_t * stepped / (stepped + 2 * z_t)
 
 
-class _Trial(NamedTuple):
+class _BasisFunction(NamedTuple):
     """A current that can flow on the lossless arm, mostly as seen at the element's centre."""
 
     v_a: Values
@@ -78,13 +78,13 @@ class _Trial(NamedTuple):
 
 
 def rod_match(
-    shape: Shape,
+    shape: MatchGeometry,
     z_a: Values,
     wavelength: Values,
-    c: Match,
+    c: MatchFit,
     rod_series: Values = 0.0,
     element_series: Values = 0.0,
-) -> Fed:
+) -> MatchResponse:
     """Z_in from the bare element's Z_a, for elements of 0.42 to 0.51 λ and s up to 0.045 λ.
 
     Each arm is a lossless open line of Z_b, which the rod lowers as far as its strap. The strap
@@ -94,23 +94,23 @@ def rod_match(
     """
     k, s, h = 2 * np.pi / wavelength, shape.separation, shape.reach
     z0, f = shape.section.z0, 1 / (1 + shape.section.alpha)
-    xi, log = held(z0 / (2 * _PER_NEPER), 1.0, np.inf), np.log(s / shape.rod_radius)
+    xi, log = clip(z0 / (2 * _PER_NEPER), 1.0, np.inf), np.log(s / shape.rod_radius)
     slenderness = np.log(shape.length / shape.radius)
-    outer = _PER_NEPER * held(slenderness - c.surge, 1.0, np.inf)
+    outer = _PER_NEPER * clip(slenderness - c.surge, 1.0, np.inf)
     inner = outer - _PER_NEPER * c.step * np.log(shape.section.radius / shape.beside)
-    inner = held(inner, outer / 10, np.inf)
+    inner = clip(inner, outer / 10, np.inf)
     strap = 1j * _PER_NEPER * k * (s * (log - c.strap) + c.strap_thick * shape.rod_radius)
     half, near = k * shape.length / 2, k * (h + c.reach * s * xi)
     cos_a, sin_a, cos_t, sin_t = np.cos(near), np.sin(near), np.cos(k * h), np.sin(k * h)
     arm, plain = -1j * outer / np.tan(half), np.tan(half / 2)
     rest = z_a - 2 * arm + 1j * k * (c.rod * h + c.loop * s * f * f * log)
 
-    def trial(i_a: Values, v_tip: Values, i_t: Values, moment: Values) -> _Trial:
+    def basis(i_a: Values, v_tip: Values, i_t: Values, moment: Values) -> _BasisFunction:
         v_t = strap * (i_t + f * i_a)
         v_a = v_tip + f * v_t
         centre = cos_a * i_a + 1j * sin_a * v_a / inner
         moment = (moment + sin_a * i_a + 1j * (1 - cos_a) * v_a / inner) / plain
-        return _Trial(
+        return _BasisFunction(
             cos_a * v_a + 1j * inner * sin_a * i_a,
             centre,
             cos_t * v_t + 1j * z0 * sin_t * i_t,
@@ -120,32 +120,33 @@ def rod_match(
             i_t,
         )
 
-    def own(p_a: Values, p_t: Values, q_a: Values, q_t: Values, straps: Values) -> Values:
+    def wire_reaction(p_a: Values, p_t: Values, q_a: Values, q_t: Values, straps: Values) -> Values:
         """The wires' own impedance over half the rod, less the element's that Z_a holds."""
         rod = (p_t + f * p_a) * (q_t + f * q_a)
         element = ((1 - f) * p_a - p_t) * ((1 - f) * q_a - q_t) - p_a * q_a
         return rod_series * rod * (h / 2 + straps) + element_series * element * h / 2
 
-    def reaction(p: _Trial, q: _Trial) -> Values:
+    def reaction(p: _BasisFunction, q: _BasisFunction) -> Values:
         lines = p.v_a * q.i_a + p.v_t * q.i_t + (2 - shape.arms) * arm * p.i_a * q.i_a
-        wires = own(p.i_a, p.i_t, q.i_a, q.i_t, (2 - shape.arms) * s)
-        wires = wires + own(p.far_a, p.far_t, q.far_a, q.far_t, s)
+        wires = wire_reaction(p.i_a, p.i_t, q.i_a, q.i_t, (2 - shape.arms) * s)
+        wires = wires + wire_reaction(p.far_a, p.far_t, q.far_a, q.far_t, s)
         return lines + wires + rest * p.moment * q.moment / shape.arms
 
     cos_tip = np.cos(half - near)
-    p = trial(np.sin(half - near), -1j * outer * cos_tip, 0.0, 1 - cos_tip)
-    q = trial(0.0, 0.0, 1.0, 0.0)
+    p = basis(np.sin(half - near), -1j * outer * cos_tip, 0.0, 1 - cos_tip)
+    q = basis(0.0, 0.0, 1.0, 0.0)
     pp, pq, qq = reaction(p, p), reaction(p, q), reaction(q, q)
     fed_p, fed_q, both = p.i_t + f * p.i_a, q.i_t + f * q.i_a, pp * qq - pq * pq
     of_p, of_q = (qq * fed_p - pq * fed_q) / both, (pp * fed_q - pq * fed_p) / both
     z_arm = 1 / (of_p * fed_p + of_q * fed_q + 1j * k / ETA0 * c.fringe * s / xi**2)
-    # A gamma's source sits in a leg from the element to the rod.
-    z = (
-        2 * z_arm
-        if shape.arms == 2
-        else z_arm + 1j * _PER_NEPER * k * s * held(log - 1, 0.0, np.inf)
-    )
+    if shape.arms == 2:
+        z = 2 * z_arm
+    else:  # a gamma's source sits in a lead from the element to the rod, which is inductive
+        z = z_arm + 1j * _PER_NEPER * k * s * clip(log - 1, 0.0, np.inf)
     z_in = 1 / (1 / z + 1j * k / ETA0 * c.offset * shape.length / slenderness)
     volts = z_arm / z
     i_a, moment = of_p * p.i_a + of_q * q.i_a, of_p * p.moment + of_q * q.moment
-    return Fed(z_in, volts * i_a, volts, volts * moment)
+    return MatchResponse(z_in, volts * i_a, volts, volts * moment)
+
+
+Shape = MatchGeometry  # moved
