@@ -5,7 +5,13 @@ from contextlib import contextmanager
 
 
 class NecfoldError(ValueError):
-    """Input that cannot be used. The message is one line: the place, the cause and the mend."""
+    """Input that cannot be used. It is a ``ValueError``.
+
+    Parameters
+    ----------
+    message : str
+        The place, the cause and what to do about it. It is joined into one line.
+    """
 
     def __init__(self, message: str) -> None:
         super().__init__(" ".join(message.splitlines()))
@@ -29,7 +35,7 @@ def shown(value: object) -> str:
 
 
 def suggest(name: object, known: Iterable[str]) -> str:
-    """The mend for an unknown name: the nearest known one, or else the list."""
+    """The advice for an unknown name: the nearest known one, or else the list."""
     from difflib import get_close_matches
 
     known = list(known)

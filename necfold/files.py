@@ -27,6 +27,7 @@ def read_text(path: PathLike, limit: int = MAX_INPUT_BYTES) -> str:
 
 
 def read_bytes(path: PathLike, limit: int = MAX_INPUT_BYTES) -> bytes:
+    """A file's bytes. Raises for a folder, an unreadable file or one of over `limit` bytes."""
     if Path(path).is_dir():
         raise NecfoldError("this is a folder; name a file in it")
     try:
@@ -95,6 +96,7 @@ def write_text(path: PathLike, text: str) -> None:
 
 @contextmanager
 def _draft(path: PathLike) -> Iterator[Path]:
+    """An empty file beside `path`, removed afterwards. An OSError becomes a NecfoldError."""
     target = Path(path).resolve()
     if target.exists() and not target.is_file():
         raise NecfoldError(f"{path}: this is a folder or a device; name a file")

@@ -1,4 +1,4 @@
-"""Warnings and notes as values: code asks for the kind and the figures, and people get the text."""
+"""Warnings and notes as values: code reads their kind and figures, and people read their text."""
 
 from typing import NamedTuple
 

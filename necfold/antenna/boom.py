@@ -25,10 +25,46 @@ class Mount(NamedTuple):
 class Boom(Value):
     """A metal boom, which makes the parasitic elements that pass through it act shorter.
 
-    `diameter` is its side if it is square. Elements are "bonded" to it, "insulated" from it, or
-    "clear" of it. `correction` replaces the formula's figure. `lengths` says whether the study's
-    are for "free space", so that the cut list adds the correction, or "as cut", so that the
-    model takes it off. The driven element is never corrected.
+    The boom is never in the deck, and the driven element is never corrected.
+
+    Parameters
+    ----------
+    diameter : str, optional
+        Its diameter, or its side if it is square, with the unit: ``"20 mm"``. It is needed unless
+        ``correction`` is given or the elements are clear of the boom.
+    shape : {"round", "square"}, default "round"
+        Its cross-section.
+    mounting : {"bonded", "insulated", "clear"}, default "bonded"
+        Elements pass through it and are bonded to it, pass through it and are insulated, or are
+        clear of it and need no correction.
+    correction : str, optional
+        Your own figure for the length to add to each element, such as ``"6 mm"``. The default is
+        the formula's.
+    lengths : {"free space", "as cut"}, default "free space"
+        What the study's lengths are. The cut list adds the correction to free-space lengths, and
+        the model takes it off lengths as cut.
+
+    Raises
+    ------
+    NecfoldError
+        If a value cannot be read or is out of range, or a needed diameter is missing.
+
+    Notes
+    -----
+    For an element bonded through a round boom of diameter D, with B = D/λ, the correction is
+    G3SEK's fit to DL6WU's measurements::
+
+        c = D (25.195 B − 229 B²)
+
+    Beyond B = 0.055, c/D stays at 0.69. An insulated element needs half of c, and a square boom
+    counts as 1.18 times its side, after SM5BSZ.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> boom = nf.Boom("20 mm").mount(wavelength=299.8 / 432)
+    >>> print(f"{1000 * boom.correction:.1f} mm")
+    10.7 mm
     """
 
     diameter: Key[Length | None] = key(read_length, None)
@@ -44,7 +80,20 @@ class Boom(Value):
             )
 
     def mount(self, wavelength: float) -> Mount:
-        """At the design frequency's wavelength, which sets the correction for the whole band."""
+        """The boom in metres, with its correction worked out.
+
+        Parameters
+        ----------
+        wavelength : float
+            At the design frequency, in metres. It sets the correction for the whole band.
+
+        Returns
+        -------
+        Mount
+            A named tuple of ``radius`` (m; 0 if unknown), ``square``, ``mounting``, ``correction``
+            (m), ``by_formula`` (whether the formula gave it) and ``as_cut`` (whether the study's
+            lengths include it).
+        """
         diameter = self.diameter.metres(wavelength) if self.diameter else 0.0
         square = self.shape == "square"
         by_formula = not self.correction and self.mounting != "clear"

@@ -16,7 +16,7 @@ def _read_wires(value: object) -> int:
 
 
 class Driven(Value):
-    """What every kind has."""
+    """The base of every kind of driven element. `kind` is its name in a study file."""
 
     kind: ClassVar[str]
     length: Key[Length]
@@ -25,13 +25,48 @@ class Driven(Value):
 
 @dataclass(frozen=True)
 class FoldedDipole(Driven):
-    """Parallel wires joined at both ends, with one fed at its centre.
+    """A folded dipole: parallel wires joined at both ends, with one fed at its centre.
 
-    `length` is between the outermost points of the wires' axis, whether the `ends` are "square"
-    or "round", and `separation` is between neighbouring axes. `diameter` is the fed wire's, and
-    `other_diameter` the same unless given. Of three `wires`, the centre one is fed.
-    `permittivity` is ε_eff of the line mode: 1/v² for twin lead of velocity factor v. `plane` is
-    the fold's plane with respect to the boom.
+    Each size is text with its unit, such as ``"40 mm"``, ``"1/4 in"`` or ``"0.45 wl"``.
+
+    Parameters
+    ----------
+    length : str
+        Between the outermost points of the wires' axis, whatever the shape of the ends.
+    separation : str
+        Between the axes of neighbouring long wires.
+    diameter : str, optional
+        The fed wire's diameter, or a gauge such as ``"12 AWG"``. The default is the study's.
+    other_diameter : str, optional
+        The diameter of the wires that are not fed. The default is ``diameter``.
+    permittivity : float, default 1
+        The line mode's effective relative permittivity, from 1 to 100: 1/v² for twin lead of
+        velocity factor v.
+    plane : {"perpendicular", "parallel"}, default "perpendicular"
+        The fold's plane: perpendicular to the boom with the fed wire below, or parallel to it with
+        the fed wire at the back.
+    ends : {"square", "round"}, default "square"
+        A round end is a semicircle as wide as the fold. Keyword only.
+    wires : {2, 3}, default 2
+        The number of long wires. Three lie in a plane, with the centre one fed. Keyword only.
+    insulation_thickness : str, optional
+        The wall of an insulating jacket; ``"0 mm"`` leaves the metal bare. The default is the
+        study's. Keyword only.
+    insulation_permittivity : float, optional
+        The jacket's relative permittivity, from 1 to 100, such as 2.3 for polyethylene. The default
+        is the study's. Keyword only.
+
+    Raises
+    ------
+    NecfoldError
+        If a value cannot be read or is out of range, or the wires touch.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> fold = nf.FoldedDipole("317 mm", separation="40 mm", diameter="6 mm", ends="round")
+    >>> print(f"{nf.solve(fold, '432 MHz', model='auto').z_in:.0f}")
+    306+4j
     """
 
     kind: ClassVar[str] = "folded"
@@ -53,9 +88,38 @@ class FoldedDipole(Driven):
 
 @dataclass(frozen=True)
 class Dipole(Driven):
-    """A straight element, `length` from tip to tip, split and fed at its centre.
+    """A straight driven element, split and fed at its centre.
 
-    `sections` are the inner tubes of one half, from the centre; `diameter` is then the tip's.
+    Each size is text with its unit, such as ``"40 mm"``, ``"1/4 in"`` or ``"0.45 wl"``.
+
+    Parameters
+    ----------
+    length : str
+        From tip to tip, with the feed gap.
+    diameter : str, optional
+        The element's diameter, or its tips' if it has ``sections``. It may be a gauge, such as
+        ``"12 AWG"``. The default is the study's.
+    sections : sequence of Section or dict, optional
+        For a tapered element, up to 20 tubes of one half, from the centre outwards and without the
+        tip. By default it is one tube. Keyword only.
+    insulation_thickness : str, optional
+        The wall of an insulating jacket; ``"0 mm"`` leaves the metal bare. The default is the
+        study's. Keyword only.
+    insulation_permittivity : float, optional
+        The jacket's relative permittivity, from 1 to 100, such as 2.3 for polyethylene. The default
+        is the study's. Keyword only.
+
+    Raises
+    ------
+    NecfoldError
+        If a value cannot be read or is out of range.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> dipole = nf.Dipole("965 mm", diameter="6 mm")
+    >>> print(f"{nf.solve(dipole, '146 MHz', model='auto').z_in:.0f}")
+    71-3j
     """
 
     kind: ClassVar[str] = "dipole"
@@ -69,10 +133,24 @@ class Dipole(Driven):
 
 @dataclass(frozen=True)
 class Hairpin(Value):
-    """A shorted stub across a `Dipole`'s terminals, which are as far apart as its legs.
+    """A hairpin match: a shorted stub across the terminals of a `Dipole`.
 
-    `length` is from the element's axis to the short's, and `separation` is between the legs' axes.
-    `diameter` is the dipole's unless given.
+    It is given to a `Study` as ``hairpin``, and hangs below the element. Each size is text with its
+    unit, such as ``"80 mm"``.
+
+    Parameters
+    ----------
+    length : str
+        From the element's axis to the short's.
+    separation : str
+        Between the legs' axes. The dipole's terminals are this far apart.
+    diameter : str, optional
+        The diameter of its wire, which is bare. The default is the dipole's.
+
+    Raises
+    ------
+    NecfoldError
+        If a value cannot be read or is out of range, or the legs touch.
     """
 
     length: Key[Length] = key(read_length)
@@ -105,11 +183,40 @@ class RodMatch(Driven):
 
 @dataclass(frozen=True)
 class TeeMatch(RodMatch):
-    """An unbroken element, fed at the centre of a rod that is strapped to it at both ends.
+    """A T match: an unbroken element, fed at the centre of a rod strapped to it at both ends.
 
-    `length` (tip to tip), `diameter` and `sections` are the element's. `separation` is from its
-    axis to the rod's, and `rod_length` is between the two straps. `rod_diameter` is `diameter`
-    unless given. There is one `capacitor` in series on each side, if any.
+    Each size is text with its unit, such as ``"40 mm"``, ``"1/4 in"`` or ``"0.45 wl"``.
+
+    Parameters
+    ----------
+    length : str
+        The element's length, from tip to tip.
+    separation : str
+        From the element's axis to the rod's.
+    rod_length : str
+        Between the two straps.
+    diameter : str, optional
+        The element's diameter, or its tips' if it has ``sections``. It may be a gauge, such as
+        ``"12 AWG"``. The default is the study's.
+    rod_diameter : str, optional
+        The diameter of the rod and its straps. The default is ``diameter``.
+    capacitor : str, optional
+        Each of two equal capacitors, one in series with each side, such as ``"20 pF"``. By default
+        there is none.
+    sections : sequence of Section or dict, optional
+        For a tapered element, up to 20 tubes of one half, from the centre outwards and without the
+        tip. By default it is one tube. Keyword only.
+    insulation_thickness : str, optional
+        The wall of an insulating jacket; ``"0 mm"`` leaves the metal bare. The default is the
+        study's. Keyword only.
+    insulation_permittivity : float, optional
+        The jacket's relative permittivity, from 1 to 100, such as 2.3 for polyethylene. The default
+        is the study's. Keyword only.
+
+    Raises
+    ------
+    NecfoldError
+        If a value cannot be read or is out of range, or the rod touches the element.
     """
 
     kind: ClassVar[str] = "tee"
@@ -117,11 +224,46 @@ class TeeMatch(RodMatch):
 
 @dataclass(frozen=True)
 class GammaMatch(RodMatch):
-    """An unbroken element, fed between its centre and a rod that is strapped to one arm.
+    """A gamma match: an unbroken element, fed between its centre and a rod strapped to one arm.
 
-    `length` (tip to tip), `diameter` and `sections` are the element's. `separation` is from its
-    axis to the rod's, and `rod_length` is from the centre to the strap. `rod_diameter` is
-    `diameter` unless given. The `capacitor`, if any, is in series with the rod.
+    Each size is text with its unit, such as ``"40 mm"``, ``"1/4 in"`` or ``"0.45 wl"``.
+
+    Parameters
+    ----------
+    length : str
+        The element's length, from tip to tip.
+    separation : str
+        From the element's axis to the rod's.
+    rod_length : str
+        From the element's centre to the strap.
+    diameter : str, optional
+        The element's diameter, or its tips' if it has ``sections``. It may be a gauge, such as
+        ``"12 AWG"``. The default is the study's.
+    rod_diameter : str, optional
+        The diameter of the rod and its straps. The default is ``diameter``.
+    capacitor : str, optional
+        A capacitor in series with the rod, such as ``"20 pF"``. By default there is none.
+    sections : sequence of Section or dict, optional
+        For a tapered element, up to 20 tubes of one half, from the centre outwards and without the
+        tip. By default it is one tube. Keyword only.
+    insulation_thickness : str, optional
+        The wall of an insulating jacket; ``"0 mm"`` leaves the metal bare. The default is the
+        study's. Keyword only.
+    insulation_permittivity : float, optional
+        The jacket's relative permittivity, from 1 to 100, such as 2.3 for polyethylene. The default
+        is the study's. Keyword only.
+
+    Raises
+    ------
+    NecfoldError
+        If a value cannot be read or is out of range, or the rod touches the element.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> gamma = nf.GammaMatch("960 mm", "25 mm", "153 mm", "8 mm", "4 mm", capacitor="7.4 pF")
+    >>> print(f"{nf.solve(gamma, '146 MHz', model='auto').z_in:.0f}")
+    50+0j
     """
 
     kind: ClassVar[str] = "gamma"

@@ -1,4 +1,4 @@
-"""The balun and the line between the antenna and the radio."""
+"""The balun and the coaxial line between the antenna and the radio."""
 
 import math
 import re
@@ -18,13 +18,15 @@ _DB_PER_NEPER = 20 / math.log(10)
 
 
 class Cable(NamedTuple):
+    """A coaxial cable's characteristic impedance in ohms, its velocity factor and its loss."""
+
     impedance: float
     velocity_factor: float
     conductor: float  # k1, in dB/100 m at 1 MHz
-    dielectric: float  # k2
+    dielectric: float  # k2, likewise
 
     def db_per_metre(self, frequency: Values) -> Values:
-        """The matched loss, k1 √f + k2 f."""
+        """The matched loss at a frequency in hertz: k1 √f + k2 f dB/100 m, with f in MHz."""
         mhz = frequency / 1e6
         return (self.conductor * mhz**0.5 + self.dielectric * mhz) / 100
 
@@ -50,18 +52,54 @@ def read_cable(value: object) -> str:
 
 
 def _or_implied(read: Parser) -> Parser:
+    """`read`, letting through a number that the cable implied, so that it stays marked as such."""
     return wraps(read)(lambda value: value if isinstance(value, Implied) else read(value))
 
 
 @dataclass(frozen=True)
 class Feed(Value):
-    """A balun at the antenna, then `length` of line to a radio of `radio` ohms.
+    """A balun at the antenna, then a line to the radio.
 
-    An "ideal" balun divides the impedance by `ratio`. A "half-wave" balun is a loop of the same
-    cable as the line, cut for the design frequency unless `balun_length` is given. `cable`, such
-    as "RG-213", sets `impedance`, `velocity_factor` and `loss` unless they are given. A given
-    `loss`, such as "6.5 dB/100 m", holds at the design frequency and grows as its square root.
-    Lengths are physical, even in "wl".
+    Lengths are text with a unit. They are physical, even in ``wl``.
+
+    Parameters
+    ----------
+    balun : {"none", "ideal", "half-wave"}, default "none"
+        An ideal balun divides the impedance by ``ratio``. The half-wave balun is the 4:1 loop, made
+        of the same cable as the line.
+    ratio : float, optional
+        The ideal balun's impedance ratio. The default is 4.
+    balun_length : str, optional
+        The length of the half-wave balun's loop. The default is half a wave in the cable at the
+        design frequency.
+    length : str, optional
+        The line's length. By default there is no line.
+    impedance : float or str, optional
+        The cable's characteristic impedance, in ohms. The default is that of ``cable``, or 50.
+    velocity_factor : float, optional
+        The cable's, from 0.1 to 1. The default is that of ``cable``, or 0.66.
+    loss : str, optional
+        The cable's matched loss at the design frequency, such as ``"6.5 dB/100 m"`` or
+        ``"2 dB/100 ft"``. It grows as the square root of frequency. The default is that of
+        ``cable``, or none.
+    radio : float or str, default 50
+        The radio's impedance, in ohms.
+    cable : {"RG-58", "RG-213", "RG-6", "LMR-400"}, optional
+        A named cable, which supplies ``impedance``, ``velocity_factor`` and ``loss``.
+
+    Raises
+    ------
+    NecfoldError
+        If a value cannot be read or is out of range, or ``ratio`` or ``balun_length`` is given for
+        another kind of balun.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> feed = nf.Feed("half-wave", length="15 m", cable="RG-213")
+    >>> z_radio, share = feed.transform(200, frequency=146e6, design=146e6)
+    >>> print(f"{z_radio.real:.0f} ohm; {share:.0%} of the power reaches the antenna")
+    50 ohm; 76% of the power reaches the antenna
     """
 
     balun: Key[str] = key(one_of("none", "ideal", "half-wave"), "none")
@@ -87,15 +125,60 @@ class Feed(Value):
 
     @property
     def lossy(self) -> bool:
+        """Whether the cable has loss: true if ``cable`` or ``loss`` is given."""
         return bool(self.cable or self.loss)
 
     def transform(self, load: complex, frequency: float, design: float) -> tuple[complex, float]:
-        """The impedance at the radio, and the share of the power leaving it that reaches `load`."""
+        """Carry an antenna's impedance through the balun and the line, at one frequency.
+
+        Parameters
+        ----------
+        load : complex
+            The antenna's impedance, in ohms.
+        frequency : float
+            In hertz.
+        design : float
+            The design frequency in hertz, which fixes ``wl``, the loop and a given ``loss``.
+
+        Returns
+        -------
+        z_radio : complex
+            The impedance that the radio sees, in ohms.
+        share : float
+            The power in the load over the net power into the feed, from 0 to 1.
+
+        Raises
+        ------
+        NecfoldError
+            If the line loses over 200 dB.
+        """
         z, share = self.through(load, frequency, design)
         return complex(z), float(share)
 
     def through(self, load: Values, frequency: Values, design: float) -> tuple[Values, Values]:
-        """`transform`, on numbers or arrays."""
+        """`transform`, on numbers or numpy arrays.
+
+        Parameters
+        ----------
+        load : complex or ndarray
+            The antenna's impedance, in ohms.
+        frequency : float or ndarray
+            In hertz.
+        design : float
+            The design frequency in hertz, which fixes ``wl``, the loop and a given ``loss``.
+
+        Returns
+        -------
+        z_radio : complex or ndarray
+            The impedance that the radio sees, in ohms.
+        share : float or ndarray
+            The power in the load over the net power into the feed, from 0 to 1.
+
+        Raises
+        ------
+        NecfoldError
+            If the line loses over 200 dB.
+        """
         wavelength = C / design
         nepers = CABLES[self.cable].db_per_metre(frequency) / _DB_PER_NEPER if self.cable else 0.0
         if self.loss:
@@ -116,14 +199,37 @@ class Feed(Value):
         return z, share
 
     def ripple(self, design: float) -> float:
-        """The hertz in which a reflection turns once on its way along the cable and back."""
+        """The period in frequency of the ripple that the cable puts on the impedance at the radio.
+
+        Parameters
+        ----------
+        design : float
+            The design frequency, in hertz.
+
+        Returns
+        -------
+        float
+            The hertz in which a reflection's phase turns by 360° on its way along the line and the
+            balun's loop and back. With no cable it is infinite.
+        """
         wavelength = C / design
         metres = self.length.metres(wavelength) if self.length else 0.0
         metres += self.loop_length(wavelength) if self.balun == "half-wave" else 0.0
         return self.velocity_factor * C / (2 * metres) if metres else math.inf
 
     def loop_length(self, wavelength: float) -> float:
-        """The half-wave balun's cable, in metres."""
+        """The length of the half-wave balun's cable.
+
+        Parameters
+        ----------
+        wavelength : float
+            In free space at the design frequency, in metres.
+
+        Returns
+        -------
+        float
+            ``balun_length`` if it is given, or else half a wave in the cable, in metres.
+        """
         if self.balun_length:
             return self.balun_length.metres(wavelength)
         return self.velocity_factor * wavelength / 2

@@ -17,6 +17,8 @@ Straight = Element | Dipole | RodMatch
 
 
 class Wire(NamedTuple):
+    """A straight wire between two points, in metres."""
+
     name: str
     start: Point
     end: Point
@@ -26,6 +28,8 @@ class Wire(NamedTuple):
 
 
 class Jacket(NamedTuple):
+    """A wire's insulation: its wall in metres, and its relative permittivity."""
+
     thickness: float
     permittivity: float
 
@@ -43,7 +47,7 @@ class Rod(NamedTuple):
     radius: float
     sections: tuple[Tube, ...] = ()  # of one half, from the centre, less the tip
     jacket: Jacket | None = None
-    scale: float = 1.0  # where it stands for a tapered element: that one's impedance over its own
+    scale: float = 1.0  # of a taper's uniform equivalent: the taper's impedance over this rod's
 
     @property
     def tubes(self) -> tuple[Tube, ...]:
@@ -67,6 +71,7 @@ class Rod(NamedTuple):
 
 
 def diameter_of(name: str, own: Length | None, shared: Length | None) -> Length:
+    """An element's own diameter, or else the study's. Raises if there is neither."""
     if chosen := own or shared:
         return chosen
     raise NecfoldError(f"{name}.diameter: missing; give it, or one diameter for all elements")
@@ -115,7 +120,7 @@ def lay_out(yagi: Yagi, wavelength: float, shared: Stock, boom: Mount | None) ->
 
 
 def check_clear(driven: Rod, rods: list[Rod] | tuple[Rod, ...], why: str) -> None:
-    """Refuse neighbours on the boom that collide."""
+    """Refuse neighbours on the boom that collide. `why` is added to the message's cause."""
     behind = [rod for rod in rods[:1] if rod.x < 0]
     for back, front in pairwise([*behind, driven, *rods[len(behind) :]]):
         if front.x - back.x <= (least := back.thickest + front.thickest):

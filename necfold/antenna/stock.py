@@ -1,4 +1,4 @@
-"""What an element is made of: telescoped tubes, and insulation."""
+"""What an element is made of: its metal, telescoped tubes and insulation."""
 
 import math
 from dataclasses import dataclass
@@ -47,13 +47,26 @@ def parse_conductivity(value: object) -> float:
 
 
 def swept_conductivity(value: object) -> float:
-    """The same, but any number passes."""
+    """`parse_conductivity` without its range check, so a bad swept value fails only its row."""
     return parse_conductivity(value) if str(value)[:1].isalpha() else parse_siemens(value)
 
 
 @dataclass(frozen=True)
 class Section(Value):
-    """One tube of a tapered element's half. `length` is what shows, without any overlap."""
+    """One tube in one half of a tapered element.
+
+    Parameters
+    ----------
+    length : str
+        The length that shows, without any overlap, with its unit: ``"1.8 m"``.
+    diameter : str
+        Its outside diameter, with its unit: ``"25 mm"``.
+
+    Raises
+    ------
+    NecfoldError
+        If a size cannot be read or is not above zero.
+    """
 
     length: Key[Length] = key(read_length)
     diameter: Key[Length] = key(read_diameter)

@@ -28,13 +28,15 @@ class Key(Generic[T]):
 
 
 class Implied(float):
-    """A number that nobody gave, and that follows another key. It is never saved."""
+    """A default that follows another key, as a feed's impedance follows its cable. Never saved."""
 
 
 class Declared(NamedTuple):
+    """How one key is read, and what it holds."""
+
     read: Parser
     default: object  # MISSING if it must be given; None makes it optional
-    swept: Parser | None  # reads a swept value without judging it; None if it cannot be swept
+    swept: Parser | None  # reads a swept value with no range check; None if it cannot be swept
     unit: str = ""  # of a plain number, for its column's name
     kinds: tuple[type["Value"], ...] = ()  # the classes of a table
     many: bool = False  # a list of tables
@@ -43,10 +45,11 @@ class Declared(NamedTuple):
 def key(
     read: Parser, default: object = MISSING, *, unit: str = "", swept: Parser | bool = True
 ) -> Any:
-    """Declare a key.
+    """Declare a key: a dataclass field, with the function that reads and checks what users give.
 
-    A swept value that is out of range should cost its row and no more. So it is first read by
-    what `read` wraps, as `positive` and `within` do, or else by `swept`.
+    A swept value that is out of range should fail its own row, not the whole sweep. So a sweep
+    first reads it without the range check: by the parser that `read` wraps (as `positive` and
+    `within` do), or by `swept` if that is a parser. With `swept=False` the key cannot be swept.
     """
     lenient = inspect.unwrap(read) if swept is True else swept or None
     return field(default=default, metadata={"key": Declared(read, default, lenient, unit)})
@@ -135,6 +138,7 @@ def kind_of(value: object) -> str:
 
 
 def kind_named(declared: Declared, name: object) -> type[Value]:
+    """The class among a table's whose `kind` is `name`."""
     kinds = {kind_of(each): each for each in declared.kinds}
     return kinds[choose(name, kinds)]
 
@@ -161,6 +165,7 @@ def one_of(*names: str) -> Callable[[object], str]:
 
 
 def read_flag(value: object) -> bool:
+    """Read true or false, as a bool or as text."""
     if isinstance(value, bool):
         return value
     return choose(value, ("true", "false")) == "true"

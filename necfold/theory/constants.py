@@ -1,4 +1,4 @@
-"""Physical constants, and the type that the closed forms take and return."""
+"""Physical constants, and the numbers or arrays that the closed forms take and return."""
 
 from typing import Any, TypeAlias
 
@@ -13,7 +13,7 @@ Values: TypeAlias = Any  # a number, or anything numpy broadcasts: a list, an ar
 
 
 def clip(value: Values, low: Values, high: Values) -> Values:
-    """`value` kept within limits. On one number it is several times as quick as numpy's clip."""
+    """`np.clip`, but several times as quick on one number, as in each row of a sweep."""
     if isinstance(value, float) and isinstance(low, float) and isinstance(high, float):
         return min(max(value, low), high)
     return np.clip(value, low, high)

@@ -1,6 +1,6 @@
-"""What the ends add: a fold's end wires to each mode, and a rod's tips to NEC's coarse mesh.
+"""End effects: what end wires add to a fold's two modes, and what NEC misses at a rod's tips.
 
-The constants come from benchmarks/fit_drivers.py. Any one unit of length will do.
+The constants are fitted by benchmarks/fit_drivers.py. Any one unit of length will do.
 """
 
 from typing import NamedTuple
@@ -13,12 +13,12 @@ from necfold.theory.line import cross_section
 # The range that the constants were fitted over.
 SLENDERNESS = (6.0, 400.0)  # separation over the thicker wire's radius
 RATIO = (0.25, 4.0)  # the other wire's radius over the fed one's
-THICK = (0.007, 0.01)  # diameter over length, between which a bend's short cut is brought in
-_LONGEST = 0.75  # wavelengths
+THICK = (0.007, 0.01)  # diameter over length, over which the term for thick bends is phased in
+_LONGEST = 0.75  # wavelengths; `width_impedance` takes a longer fold to be this long
 
 
 class Ends(NamedTuple):
-    """A fold's constants. ξ, about ln(s/a), says that thinner wires make an end count for more."""
+    """A fold's fitted constants. ξ is about ln(s/a): the thinner the wire, the more an end adds."""
 
     antenna: float  # the antenna mode's lengthening, in separations
     antenna_thin: float  # more for each unit of ξ
@@ -26,17 +26,17 @@ class Ends(NamedTuple):
     antenna_unequal: float  # and of its square
     antenna_round: float  # more with round ends
     antenna_round_thin: float  # and for each unit of ξ with them
-    antenna_mesh: float  # in lengths: what the equivalent dipole's segments still lack
+    antenna_mesh: float  # in lengths: what NEC's equal segments lack on the equivalent dipole
     antenna_bend: float  # in radii: on thick tube, current takes the inside of a bend
-    antenna_bend_round: float
+    antenna_bend_round: float  # more with round ends
     line: float  # the line mode's lengthening, in separations
-    line_round: float
+    line_round: float  # more with round ends
     line_thick: float  # in equivalent radii
-    line_bend: float
+    line_bend: float  # in radii, on thick tube
     spread: float  # radiation resistance gained, as a share, for each unit of (ks)²
     girth: float  # and of (k a_e)², which NEC takes off a fat dipole
     reactance: float  # ohms for each unit of (ks)²; round ends have half
-    standoff: float  # the share of its square that goes, for each unit of a_e/s
+    standoff: float  # the share by which `standoff` squared falls, for each unit of a_e/s
 
 
 ENDS = {  # by the number of wires; each row is the antenna mode's, the line mode's, and the width's
@@ -54,6 +54,8 @@ ENDS = {  # by the number of wires; each row is the antenna mode's, the line mod
 
 
 class Tips(NamedTuple):
+    """The fitted constants c1 and c2 of `tip_lengthening`."""
+
     thin: float
     thick: float
 
@@ -62,7 +64,7 @@ TIPS = Tips(0.8364, 22.7248)
 
 
 def tip_lengthening(length: Values, radius: Values, segments: Values) -> Values:
-    """What a rod of equal segments Δ lacks in NEC-2, beside one cut finely towards its tips.
+    """How much too short a rod of equal segments Δ acts in NEC-2, against one finely segmented.
 
     δ = c1 Δ exp(−c2 a/Δ) / ln²(Δ/a): about 0.0007 λ for a thin half wave of 21 segments. NEC's
     end cap makes up for it on thick rods.
@@ -87,9 +89,9 @@ def thin_lengthening(
     round_ends: Values,
     c: Ends,
 ) -> Lengthening:
-    """`end_lengthening` by wire theory, which depends on the cross-section alone.
+    """The part of `end_lengthening` that thin-wire theory gives. It is free of the fold's length.
 
-    Each ratio is held within the fitted range, so the result is bounded.
+    Each ratio is clipped to the fitted range, so the result is bounded.
     """
     u = clip(np.divide(other_radius, radius), *RATIO)
     thickest = 1 / clip(np.divide(separation, np.maximum(radius, other_radius)), *SLENDERNESS)
@@ -103,7 +105,7 @@ def thin_lengthening(
 
 
 def other_lengthening(length: Values, radius: Values, round_ends: Values, c: Ends) -> Lengthening:
-    """The rest of it: chiefly that on thick tube, current crowds to the inside of a bend.
+    """The rest of `end_lengthening`: chiefly, on thick tube, current taking the inside of a bend.
 
     That is left out for thin wire, where it is under 1.5% of Z_in and wire programs lack it too.
     """
@@ -122,10 +124,49 @@ def end_lengthening(
     wires: int = 2,
     round_ends: Values = False,
 ) -> tuple[Values, Values]:
-    """How much longer than the fold (the antenna mode, the line mode) are, in its own unit.
+    """How much longer than a folded dipole each of its modes acts, because of the end wires.
 
-    `length` is between the outermost points of the wires' axis. The result depends on shape
-    alone, so one equivalent dipole serves at every frequency.
+    Parameters
+    ----------
+    length : float or array_like
+        l, between the outermost points of the wires' axis, in metres or any other unit of length.
+    separation : float or array_like
+        s, between neighbouring wires' axes, in the same unit.
+    radius : float or array_like
+        a1, the fed wire's radius, in the same unit.
+    other_radius : float or array_like, optional
+        a2, the other wire's radius, in the same unit. The default is ``radius``.
+    wires : {2, 3}, default 2
+        The number of long wires. Of three, the centre one is fed.
+    round_ends : bool or array_like, default False
+        Whether the ends are semicircles, and not square.
+
+    Returns
+    -------
+    antenna : float or ndarray
+        What to add to l for the antenna mode's equivalent dipole, in the arguments' unit.
+    line : float or ndarray
+        What to add to l for the line mode, in the same unit.
+
+    Notes
+    -----
+    These are the fitted allowances of model ``corrected``. With ξ = ln(s / √(a1 a2)) and
+    u = a2/a1::
+
+        antenna = s (c0 + c1 ξ + c2 ln u + c3 ln² u) + c4 l
+        line = s c5 + c6 a_e
+
+    Round ends have other values of c0, c1 and c5. Tube thicker than 0.7% of the length adds a term
+    of the order of its radius, as current takes the inside of a bend. The fit covers separations
+    of 6 to 400 radii and u from 1/4 to 4; beyond those, the ratios are taken at the nearest limit.
+    The result depends on shape alone, so one equivalent dipole serves at every frequency.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> antenna, line = nf.theory.end_lengthening(length=950, separation=40, radius=3)
+    >>> print(f"{antenna:.1f} mm, {line:.1f} mm")
+    5.9 mm, 8.5 mm
     """
     other, bent = radius if other_radius is None else other_radius, np.asarray(round_ends)
     thin = thin_lengthening(separation, radius, other, wires, bent, ENDS[wires])
@@ -136,7 +177,7 @@ def end_lengthening(
 def standoff(separation: Values, a_e: Values, c: Ends) -> Values:
     """h, such that an element x from an upright fold acts as one √(x² + h²) from its dipole.
 
-    The two wires lie s/2 above and below it, but the dipole's own girth stands for part of that.
+    The two wires lie s/2 above and below it, but the dipole's own radius stands for part of that.
     """
     return separation / 2 * clip(1 - c.standoff * a_e / separation, 0.0, 1.0) ** 0.5
 

@@ -11,7 +11,7 @@ from necfold.theory.constants import ETA0, Values, clip
 
 
 class Gap(NamedTuple):
-    """The constants of `gap_susceptance`."""
+    """The fitted constants c1, c2 and c3 of `gap_susceptance`."""
 
     segment: float
     width: float
@@ -23,7 +23,7 @@ DIPOLE_GAP = Gap(2.6843, -3.646, 4.7293)
 
 
 class HairpinFit(NamedTuple):
-    """The constants of `hairpin_reactances`."""
+    """The fitted constants of `hairpin_reactances`."""
 
     shared: float
     shared_short: float
@@ -49,7 +49,7 @@ def gap_susceptance(
     wavelength: Values,
     c: Gap,
 ) -> Values:
-    """The siemens across the terminals that NEC's feed segment Δ lacks beside the real gap g.
+    """The siemens to add across the terminals, to turn NEC's feed segment Δ into the real gap g.
 
     B = (k/η) (c1 Δ/ln(l/a_e) + c2 g/ln(2 + g/a) + c3 m/ln²(2 + m/a)). A wide source hides the
     capacitance of the wire within it, in NEC's dipole and in the real wire of radius a. The last
@@ -70,13 +70,14 @@ def hairpin_reactances(
     wavelength: Values,
     c: HairpinFit,
 ) -> tuple[Values, Values]:
-    """For legs h long and w apart, bridged by the source in line with an `element` of radius a2.
+    """The ohms that a hairpin's ends add: (X_b, in series with the source; the rest, in the stub).
 
-    The dipole's current links the loop through X_b ≈ 60 kw ln(h/a2). The loop's short and bridge
-    add about 60 kw (ln(w/a) + ln(w/a2) − 3) to its reactance, of which X_b is a part. It holds for
-    w up to 0.04 λ and h from 0.7 w to 0.1 λ.
+    The legs are h long and w apart. The source bridges them, in line with an `element` of radius
+    a2. The dipole's current links the loop through X_b ≈ 60 kw ln(h/a2). The loop's short and
+    bridge add about 60 kw (ln(w/a) + ln(w/a2) − 3) to its reactance, of which X_b is a part. It
+    holds for w up to 0.04 λ and h from 0.7 w to 0.1 λ.
     """
-    w, ohms = separation, ETA0 * separation / wavelength  # the second is 60 kw
+    w, ohms = separation, ETA0 * separation / wavelength  # ohms = 60 kw
     shared = np.log((length + w / 4) / element) + c.shared + c.shared_short * w / (length + w)
     ends = np.log(w * w / (radius * element)) + c.ends + c.ends_long * np.log(1 + length / w)
     return ohms * shared, ohms * (ends + c.ends_thick * radius / w - shared)

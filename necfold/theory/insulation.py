@@ -14,7 +14,7 @@ from necfold.theory.line import bipolar_coordinates
 # κ against the velocity factor, from the electrostatics of polyethylene ribbons. A slower line
 # has more of its plastic in the web, where the antenna mode has little field.
 _VELOCITIES = (0.83, 0.87, 0.925, 1.0)
-_ROUND_THE_WIRES = (0.65, 0.8, 0.9, 1.0)
+_KAPPAS = (0.65, 0.8, 0.9, 1.0)
 
 
 def jacket_factor(radius: Values, thickness: Values, permittivity: Values) -> Values:
@@ -41,5 +41,5 @@ def twin_lead_factor(
     as κ times that, with κ from 0.65 to 1. Two equal wires together act as one with half of P.
     """
     fed, other = bipolar_coordinates(separation, radius, other_radius)
-    kappa = np.interp(np.power(permittivity, -0.5), _VELOCITIES, _ROUND_THE_WIRES)
+    kappa = np.interp(np.power(permittivity, -0.5), _VELOCITIES, _KAPPAS)
     return kappa * (1 - np.divide(1, permittivity)) * (fed + other) / 2

@@ -1,7 +1,14 @@
-"""Parallel wires: as a transmission line, and as one equivalent conductor.
+"""The transmission-line model of the folded dipole (Balanis, Antenna Theory, section 9.5).
 
-`separation` is between the wires' axes. `radius` is the fed wire's, and `other_radius` is the
-same unless given. Everything holds for a separation much smaller than the wavelength.
+A voltage at the terminals drives two modes. In the line mode the wires carry opposite currents,
+and are two shorted stubs that do not radiate. In the antenna mode they carry currents in step,
+and radiate as one thicker dipole.
+
+1. The cross-section gives the line's Z0, the current ratio α and the equivalent radius a_e.
+2. The stubs give Z_t = j Z0 tan(kl/2). NEC gives Z_a, for a dipole of radius a_e.
+3. At the terminals, Y_in = Y_t/2 + Y_a/(1 + α)².
+
+It holds for a separation much smaller than the wavelength. `ends.py` corrects for the fold's ends.
 """
 
 from typing import NamedTuple
@@ -30,19 +37,81 @@ def bipolar_coordinates(
 def line_impedance(
     separation: Values, radius: Values, other_radius: Values = None, permittivity: Values = 1.0
 ) -> Values:
-    """The twin line's characteristic impedance Z0, in ohms.
+    """The characteristic impedance Z0 of a line of two parallel wires.
 
-    Z0 = (η/π) acosh(s/2a) for equal wires and (η/2π) acosh((s² − a1² − a2²) / 2 a1 a2) for
-    any, with η = η0/√ε_eff.
+    Parameters
+    ----------
+    separation : float or array_like
+        s, between the wires' axes, in metres or any other unit of length.
+    radius : float or array_like
+        a1, the fed wire's radius, in the same unit.
+    other_radius : float or array_like, optional
+        a2, the other wire's radius, in the same unit. The default is ``radius``.
+    permittivity : float or array_like, default 1
+        ε_eff, the line's effective relative permittivity: 1/v² for a velocity factor v.
+
+    Returns
+    -------
+    float or ndarray
+        Z0, in ohms.
+
+    Raises
+    ------
+    NecfoldError
+        If a radius is not positive, or the wires touch.
+
+    Notes
+    -----
+    With η = η0/√ε_eff::
+
+        Z0 = (η/2π) acosh((s² − a1² − a2²) / (2 a1 a2))
+
+    For equal wires that is (η/π) acosh(s/2a).
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> print(f"{nf.theory.line_impedance(separation=0.00613, radius=0.0005):.0f}")
+    300
     """
     fed, other = bipolar_coordinates(separation, radius, other_radius)
     return ETA0 / (2 * np.pi * np.sqrt(permittivity)) * (fed + other)
 
 
 def current_ratio(separation: Values, radius: Values, other_radius: Values = None) -> Values:
-    """α, the antenna-mode current on the other wire over that on the fed wire.
+    """The antenna-mode current on the other wire over that on the fed wire, α.
 
-    α = acosh((v² − u² + 1)/2v) / acosh((v² + u² − 1)/2uv), with u = a2/a1 and v = s/a1.
+    Parameters
+    ----------
+    separation : float or array_like
+        s, between the wires' axes, in metres or any other unit of length.
+    radius : float or array_like
+        a1, the fed wire's radius, in the same unit.
+    other_radius : float or array_like, optional
+        a2, the other wire's radius, in the same unit. The default is ``radius``.
+
+    Returns
+    -------
+    float or ndarray
+        α. It is 1 for equal wires, and more where the fed wire is the thinner.
+
+    Raises
+    ------
+    NecfoldError
+        If a radius is not positive, or the wires touch.
+
+    Notes
+    -----
+    With u = a2/a1 and v = s/a1::
+
+        α = acosh((v² − u² + 1) / 2v) / acosh((v² + u² − 1) / 2uv)
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> alpha = nf.theory.current_ratio(separation=20, radius=0.5, other_radius=2)
+    >>> print(f"{alpha:.2f}, {nf.theory.step_up(alpha):.2f}")
+    1.60, 6.75
     """
     fed, other = bipolar_coordinates(separation, radius, other_radius)
     return fed / other
@@ -51,10 +120,38 @@ def current_ratio(separation: Values, radius: Values, other_radius: Values = Non
 def equivalent_radius(
     separation: Values, radius: Values, other_radius: Values = None, alpha: Values = None
 ) -> Values:
-    """a_e, the radius of the one wire that stands for both in the antenna mode.
+    """The radius a_e of the one wire that stands for both in the antenna mode.
 
-    ln a_e = (ln a1 + α² ln a2 + 2α ln s) / (1 + α)², which is √(a s) for equal wires. Unless
-    `alpha` is given, the current is shared as the textbook shares it, by circumference: a2/a1.
+    Parameters
+    ----------
+    separation : float or array_like
+        s, between the wires' axes, in metres or any other unit of length.
+    radius : float or array_like
+        a1, the fed wire's radius, in the same unit.
+    other_radius : float or array_like, optional
+        a2, the other wire's radius, in the same unit. The default is ``radius``.
+    alpha : float or array_like, optional
+        α, the current ratio. The default is the textbook's, which shares the current by
+        circumference: a2/a1.
+
+    Returns
+    -------
+    float or ndarray
+        a_e, in the unit of the arguments.
+
+    Notes
+    -----
+    The logarithm of a_e is a mean, weighted by the wires' currents::
+
+        ln a_e = (ln a1 + α² ln a2 + 2α ln s) / (1 + α)²
+
+    For equal wires that is a_e = √(a s).
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> print(f"{nf.theory.equivalent_radius(separation=0.00613, radius=0.0005):.5f}")
+    0.00175
     """
     other_radius = radius if other_radius is None else other_radius
     alpha = np.divide(other_radius, radius) if alpha is None else np.asarray(alpha)
@@ -63,19 +160,20 @@ def equivalent_radius(
 
 
 class CrossSection(NamedTuple):
-    """What a fed wire and its neighbours make of the two modes."""
+    """The constants of the two modes that depend on the wires' cross-section alone."""
 
     z0: Values  # ohms, of the fed wire against the rest
     alpha: Values  # the antenna-mode current on the rest, over that on the fed wire
-    radius: Values  # a_e, with the current so shared
+    radius: Values  # the equivalent radius a_e, for that α
 
 
 def cross_section(
     separation: Values, radius: Values, other_radius: Values, wires: int = 2
 ) -> CrossSection:
-    """Of two wires in air, or of three in a plane with the centre one fed.
+    """Z0, α and a_e of two wires in air, or of three in a plane with the centre one fed.
 
-    For three, P_ij = −ln d_ij with d_ii = a_i gives the charges q = P⁻¹ 1, and so the shares.
+    For three, the potential coefficients P_ij = −ln d_ij, with d_ii = a_i, give the charges
+    q = P⁻¹ 1, and the current is shared as they are.
     With p = ln(s/a1) and r = ln(s/2a2)/2 that is α = p/r, Z0 = (η/2π)(p + r) and
     ln(s/a_e) = p r/(p + r). It holds for wires at least three diameters apart.
     """
@@ -92,10 +190,41 @@ def cross_section(
 def line_mode_impedance(
     z0: Values, length: Values, wavelength: Values, permittivity: Values = 1.0, series: Values = 0.0
 ) -> Values:
-    """Z_t = j Z0 tan(kl/2), in ohms: one of the two shorted stubs, each half of `length` long.
+    """The line mode's impedance Z_t: one of the two shorted stubs, each half the fold long.
 
-    k = 2π √ε_eff / λ. `series` is the conductors' own impedance in ohms per metre of line,
-    which scales both Z0 and k by √(1 + series / j k Z0).
+    Parameters
+    ----------
+    z0 : float or array_like
+        The line's characteristic impedance in ohms, as from `line_impedance`.
+    length : float or array_like
+        l, the whole fold's length, in metres.
+    wavelength : float or array_like
+        λ in free space, in metres.
+    permittivity : float or array_like, default 1
+        ε_eff, the line's effective relative permittivity: 1/v² for a velocity factor v.
+    series : complex or array_like, default 0
+        z, the conductors' own impedance, in ohms per metre of line. Any other unit of length will
+        do, if it is the same in ``length`` and ``wavelength``.
+
+    Returns
+    -------
+    complex or ndarray
+        Z_t, in ohms.
+
+    Notes
+    -----
+    With k = 2π √ε_eff / λ::
+
+        Z_t = j Z0 tan(kl/2)
+
+    A series impedance scales both Z0 and k by √(1 + z / (j k Z0)).
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> z_t = nf.theory.line_mode_impedance(300, length=1 / 2.2, wavelength=1)
+    >>> print(f"{z_t.imag:.1f}")
+    2086.5
     """
     k = 2 * np.pi * np.sqrt(permittivity) / np.asarray(wavelength)
     lossy = np.sqrt(1 + np.asarray(series) / np.multiply(1j * k, z0))
@@ -103,31 +232,145 @@ def line_mode_impedance(
 
 
 def step_up(alpha: Values = 1.0) -> Values:
-    """(1 + α)², the ratio by which folding raises the dipole's impedance."""
+    """The ratio (1 + α)² by which folding raises a dipole's impedance.
+
+    Parameters
+    ----------
+    alpha : float or array_like, default 1
+        α, the current ratio, as from `current_ratio`. It is 1 for equal wires.
+
+    Returns
+    -------
+    float or ndarray
+        The ratio, which is 4 for equal wires.
+
+    Notes
+    -----
+    The fed wire has 1/(1 + α) of the antenna mode's current, so for the same power::
+
+        Z_in / Z_a = (1 + α)²
+    """
     return (1 + alpha if isinstance(alpha, float) else np.add(1, alpha)) ** 2
 
 
 def half_wave_impedance(z_a: Values, alpha: Values = 1.0) -> Values:
-    """Z_in ≈ 4 Z_a, or (1 + α)² Z_a. It is exact at l = λ/2, where the line mode is open."""
+    """A folded dipole's input impedance, leaving out the line mode.
+
+    Parameters
+    ----------
+    z_a : complex or array_like
+        Z_a, the impedance of the antenna mode's equivalent dipole, in ohms.
+    alpha : float or array_like, default 1
+        α, the current ratio, as from `current_ratio`. It is 1 for equal wires.
+
+    Returns
+    -------
+    complex or ndarray
+        Z_in, in ohms.
+
+    Notes
+    -----
+    This is the rule that Z_in = 4 Z_a, for any wires::
+
+        Z_in = (1 + α)² Z_a
+
+    It equals `input_impedance` at l = λ/2, where the line mode is an open circuit.
+    """
     return np.multiply(step_up(alpha), z_a)
 
 
 def input_admittance(z_a: Values, z_t: Values, alpha: Values = 1.0) -> Values:
-    """Y_in = Y_t/2 + Y_a/(1 + α)², in siemens. It is infinite where Z_t = 0, at l = λ."""
+    """A folded dipole's input admittance, from its two modes.
+
+    Parameters
+    ----------
+    z_a : complex or array_like
+        Z_a, the impedance of the antenna mode's equivalent dipole, in ohms.
+    z_t : complex or array_like
+        Z_t, the line mode's impedance in ohms, as from `line_mode_impedance`. It may be zero or
+        infinite.
+    alpha : float or array_like, default 1
+        α, the current ratio, as from `current_ratio`. It is 1 for equal wires.
+
+    Returns
+    -------
+    complex or ndarray
+        Y_in, in siemens. It is infinite where Z_t = 0, as at l = λ.
+
+    Notes
+    -----
+    The modes are in parallel at the terminals::
+
+        Y_in = 1 / (2 Z_t) + 1 / ((1 + α)² Z_a)
+    """
     return _reciprocal(z_t, 0.5) + _reciprocal(z_a, 1 / step_up(alpha))
 
 
 def input_impedance(z_a: Values, z_t: Values, alpha: Values = 1.0) -> Values:
-    """Z_in = 1/Y_in, which is 4 Z_a Z_t/(2 Z_a + Z_t) for equal wires. Z_t may be 0 or ∞."""
+    """A folded dipole's input impedance, from its two modes.
+
+    Parameters
+    ----------
+    z_a : complex or array_like
+        Z_a, the impedance of the antenna mode's equivalent dipole, in ohms.
+    z_t : complex or array_like
+        Z_t, the line mode's impedance in ohms, as from `line_mode_impedance`. It may be zero or
+        infinite.
+    alpha : float or array_like, default 1
+        α, the current ratio, as from `current_ratio`. It is 1 for equal wires.
+
+    Returns
+    -------
+    complex or ndarray
+        Z_in, in ohms.
+
+    Notes
+    -----
+    It is the reciprocal of `input_admittance`. For equal wires::
+
+        Z_in = 4 Z_a Z_t / (2 Z_a + Z_t)
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> z_t = nf.theory.line_mode_impedance(300, length=1 / 2.2, wavelength=1)
+    >>> print(f"{nf.theory.input_impedance(63 - 33j, z_t):.1f}")
+    267.7-119.6j
+    """
     return _reciprocal(input_admittance(z_a, z_t, alpha))
 
 
 def mode_currents(
     z_a: Values, z_t: Values, alpha: Values = 1.0, voltage: Values = 1.0
 ) -> tuple[Values, Values]:
-    """(I_t, I_a) in amperes: I_t = (V/2)/Z_t, and I_a = (V/(1 + α))/Z_a on both wires together.
+    """The current in each of a folded dipole's two modes, at its centre.
 
-    The terminal current is I_t + I_a/(1 + α).
+    Parameters
+    ----------
+    z_a : complex or array_like
+        Z_a, the impedance of the antenna mode's equivalent dipole, in ohms.
+    z_t : complex or array_like
+        Z_t, the line mode's impedance in ohms, as from `line_mode_impedance`. It may be zero or
+        infinite.
+    alpha : float or array_like, default 1
+        α, the current ratio, as from `current_ratio`. It is 1 for equal wires.
+    voltage : complex or array_like, default 1
+        V, across the terminals, in volts.
+
+    Returns
+    -------
+    i_t : complex or ndarray
+        The line mode's current in each wire, in amperes.
+    i_a : complex or ndarray
+        The antenna mode's current in both wires together, in amperes.
+
+    Notes
+    -----
+    The two currents, and the current at the terminals, are::
+
+        I_t = (V/2) / Z_t
+        I_a = (V / (1 + α)) / Z_a
+        I_in = I_t + I_a / (1 + α)
     """
     v_t, v_a = np.divide(voltage, 2), np.divide(voltage, np.add(1, alpha))
     return _reciprocal(z_t, v_t), _reciprocal(z_a, v_a)

@@ -10,15 +10,63 @@ from necfold.theory.constants import Values
 
 
 def reflection(z: Values, reference: Values) -> Values:
-    """Γ = (Z − Z_ref)/(Z + Z_ref)."""
+    """The voltage reflection coefficient Γ of a load on a line.
+
+    Parameters
+    ----------
+    z : complex or array_like
+        Z, the load's impedance, in ohms.
+    reference : float or array_like
+        Z_ref, the line's characteristic impedance, in ohms. It is real.
+
+    Returns
+    -------
+    complex or ndarray
+        Γ, which is also S11.
+
+    Notes
+    -----
+    For a passive load, the size of Γ is at most 1::
+
+        Γ = (Z − Z_ref) / (Z + Z_ref)
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> print(f"{nf.theory.reflection(200 + 100j, 200):.3f}")
+    0.059+0.235j
+    """
     return np.subtract(z, reference) / np.add(z, reference)
 
 
 def vswr(z: Values, reference: Values) -> Values:
-    """(1 + |Γ|)/|1 − |Γ||: the highest voltage on the line over the lowest.
+    """The voltage standing-wave ratio: the highest voltage on a line over the lowest.
 
-    It is computed as (|Z + Z_ref| + |Z − Z_ref|)² / 4|R| Z_ref, which keeps its precision as
-    |Γ| nears 1. The reference is real. A pure reactance gives infinity.
+    Parameters
+    ----------
+    z : complex or array_like
+        Z, the load's impedance, in ohms.
+    reference : float or array_like
+        Z_ref, the line's characteristic impedance, in ohms. It is real.
+
+    Returns
+    -------
+    float or ndarray
+        The VSWR, which is 1 or more. A pure reactance gives infinity.
+
+    Notes
+    -----
+    With R the real part of Z::
+
+        VSWR = (1 + |Γ|) / |1 − |Γ|| = (|Z + Z_ref| + |Z − Z_ref|)² / (4 |R| Z_ref)
+
+    The second form is used, as it keeps its precision near total reflection.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> nf.theory.vswr([50, 100, 50 + 50j], 50).round(2).tolist()
+    [1.0, 2.0, 2.62]
     """
     spread = np.abs(np.add(z, reference)) + np.abs(np.subtract(z, reference))
     with np.errstate(divide="ignore", over="ignore"):
@@ -31,7 +79,7 @@ def accepted_power(z: Values, reference: Values) -> Values:
 
 
 def through_line(load: Values, z0: Values, gamma_l: Values) -> tuple[Values, Values]:
-    """A length of transmission line."""
+    """The two-port of a transmission line of characteristic impedance `z0`."""
     volts = load * np.cosh(gamma_l) + z0 * np.sinh(gamma_l)  # for 1 A in the load
     amperes = np.cosh(gamma_l) + load / z0 * np.sinh(gamma_l)
     return volts / amperes, np.real(load) / np.real(volts * np.conj(amperes))

@@ -9,9 +9,9 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 NEAR_RESONANCE = (0.41, 0.56)  # the uniform rod's length in wavelengths: resonance ± 15%
-STOUTEST = 0.02  # a tube's radius over the element's length
-STEEP, STEEPEST = 6, 20  # the thickest tube's radius over the thinnest's: as checked, and at most
-FURTHER = (1.11, 6.9, 1.32)  # the constants of `equivalent_rod`, from benchmarks/tapers.py
+STOUTEST = 0.02  # the limit of a tube's radius over the element's length
+STEEP, STEEPEST = 6, 20  # thickest radius over thinnest: the limits for a warning and a refusal
+FURTHER = (1.11, 6.9, 1.32)  # c1 to c3 of `equivalent_rod`, fitted by benchmarks/tapers.py
 
 
 class Tube(NamedTuple):
@@ -50,6 +50,7 @@ def leeson(half: Sequence[Tube]) -> Tube:
     mean = sum(log * (end - start) for log, (start, end) in zip(logs, spans, strict=True))
 
     def steps(weight: Callable[[float], float]) -> float:
+        """The integral along the half of ln a less its mean, against d(weight)."""
         pairs = zip(logs, spans, strict=True)
         return sum((log - mean) * (weight(end) - weight(start)) for log, (start, end) in pairs)
 
