@@ -42,3 +42,12 @@ def test_a_cable_must_be_known_and_needs_a_frequency():
         nf.Feed(cable="RG-59")
     with pytest.raises(nf.NecfoldError, match="frequency: missing"):
         nf.Study(FOLD, feed=nf.Feed(cable="RG-58", length="3 wl"))
+
+
+@pytest.mark.parametrize(
+    ("cable", "ohms", "permittivity"),  # solid polyethylene is 2.3, and its foams about 1.4
+    [("RG-58", 50, 2.3), ("RG-213", 50, 2.3), ("RG-6", 75, 1.45), ("LMR-400", 50, 1.38)],
+)
+def test_a_cable_has_its_impedance_and_its_dielectrics_velocity(cable, ohms, permittivity):
+    feed = nf.Feed(cable=cable)
+    assert (feed.impedance, feed.velocity_factor) == approx((ohms, permittivity**-0.5), rel=0.01)

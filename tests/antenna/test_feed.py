@@ -50,6 +50,7 @@ def test_a_lossless_half_wave_balun_is_four_to_one_only_at_its_frequency():
     ("arguments", "message"),
     [
         ({"loss": 3}, "loss: .*dB/100 m"),
+        ({"velocity_factor": 66}, "from 0.1 to 1$"),
         ({"ratio": 4}, "ratio: .*ideal"),
         ({"balun": "halfwave"}, "half-wave"),
     ],
@@ -57,3 +58,41 @@ def test_a_lossless_half_wave_balun_is_four_to_one_only_at_its_frequency():
 def test_bad_feeds(arguments, message):
     with pytest.raises(nf.NecfoldError, match=message):
         nf.Feed(**arguments)
+
+
+def test_the_half_wave_balun_loses_what_scikit_rfs_loop_does():
+    feed, load = nf.Feed("half-wave", balun_length="0.7 m", loss="6.5 dB/100 m"), 180 - 60j
+    y = cable(0.7).y + np.array([[1, -1], [-1, 1]]) / load
+    near, far = np.linalg.inv(y)[:, :, 0].T  # the volts at the loop's ends, for 1 A from the feeder
+    z, share = feed.through(load, MHZ * 1e6, 146e6)
+    assert z == approx(near)
+    assert share == approx(abs(near - far) ** 2 * (1 / load).real / near.real)
+
+
+def test_half_the_power_takes_the_matched_loss_of_the_baluns_loop():
+    feed = nf.Feed("half-wave", impedance=100, velocity_factor=1, loss="0.1 dB/m")
+    _, share = feed.transform(200, 299.792458e6 / 2, 299.792458e6 / 2)  # a loop of 1 m
+    assert 10 * np.log10(share) == approx(-0.1 / 2, rel=0.01)
+
+
+def test_an_ideal_balun_has_its_ratio_and_no_loss():
+    assert nf.Feed("ideal", ratio=9).transform(450 + 90j, 1e8, 1e8) == approx((50 + 10j, 1))
+    assert nf.Feed().transform(450 + 90j, 1e8, 1e8) == (450 + 90j, 1)
+
+
+def test_a_line_repeats_its_impedance_after_one_ripple():
+    feed = nf.Feed(length="6 wl", velocity_factor=0.8)
+    z, _ = feed.through(100, 146e6 + feed.ripple(146e6) * np.array([0, 0.5, 1]), 146e6)
+    assert z == approx([100, 50**2 / 100, 100])  # from 15 half waves in the cable to 16
+    both = nf.Feed("half-wave", balun_length="1 wl", length="5 wl", velocity_factor=0.8)
+    assert both.ripple(146e6) == approx(feed.ripple(146e6))
+    assert nf.Feed("half-wave").ripple(146e6) == approx(146e6)
+    assert nf.Feed("ideal").ripple(146e6) == np.inf
+
+
+@pytest.mark.parametrize("loss", ["1 dB/m", "100 dB/100 m", "30.48 dB per 100 ft"])
+def test_a_line_may_lose_200_db_but_not_much_more(loss):
+    _, share = nf.Feed(length="200 m", loss=loss).transform(50, 1e8, 1e8)
+    assert 10 * np.log10(share) == approx(-200)
+    with pytest.raises(nf.NecfoldError, match="over 200 dB"):
+        nf.Feed(length="200 m", loss=loss).through(50, np.array([1e8, 1.3e8]), 1e8)

@@ -3,6 +3,7 @@
 import csv
 import math
 
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -65,3 +66,15 @@ def test_the_boom_correction_is_dl6wus(mhz, boom, bonded):
 def test_a_thicker_boom_never_needs_less():
     corrections = boom_correction([0.01 * n for n in range(1, 20)], 1.0)
     assert all(corrections[1:] > corrections[:-1])
+
+
+def test_a_square_boom_acts_as_the_round_one_of_equal_capacitance():
+    diameter = 20 * math.gamma(1 / 4) ** 2 / (2 * math.pi**1.5)  # by conformal mapping
+    assert boom_correction(20, 700, square=True) == approx(boom_correction(diameter, 700), rel=1e-3)
+
+
+def test_a_boom_beyond_the_formula_keeps_its_greatest_share():
+    diameters = np.linspace(0.001, 0.1, 100)
+    share = boom_correction(diameters, 1.0) / diameters
+    assert all(np.diff(share) > -1e-12)
+    assert share[-1] == approx(0.69, abs=0.005)
