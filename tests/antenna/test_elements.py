@@ -1,7 +1,7 @@
 import pytest
 
 import necfold as nf
-from tests.helpers import FOLD, YAGI
+from tests.helpers import DIPOLE_Z, FOLD, YAGI
 
 
 def test_touching_wires_are_refused_at_once():
@@ -66,3 +66,10 @@ def test_a_gap_in_mixed_units_waits_for_the_frequency():
         nf.deck(fold, frequency="432 MHz")
     with pytest.raises(nf.NecfoldError, match="the wires touch"):
         nf.FoldedDipole("1 m", "5 mm", "1/4 in")
+
+
+def test_a_plain_fold_is_in_air_and_a_plain_dipole_is_bare():
+    assert round(nf.solve(FOLD).z0) == 300  # Balanis's example
+    assert nf.solve(nf.Dipole("0.98 m", "4 mm"), "146 MHz", segments=21).z_in == pytest.approx(
+        DIPOLE_Z, abs=0.2
+    )

@@ -15,6 +15,8 @@ TAPERED = Rod("reflector", -0.012, 1.0, 0.003, (Tube(0.1, 0.010), Tube(0.15, 0.0
 def test_a_tapered_rods_tubes_reach_its_tip():
     assert TAPERED.tubes[-1] == approx((0.25, 0.003))
     assert (TAPERED.thickest, DRIVEN.thickest) == (0.010, 0.003)
+    with pytest.raises(nf.NecfoldError, match=r"reach 0\.25 m .* tip is at 0\.2 m"):
+        _ = TAPERED._replace(length=0.4).tubes
 
 
 @pytest.mark.parametrize(

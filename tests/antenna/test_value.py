@@ -2,9 +2,9 @@
 
 import pytest
 
-from necfold import NecfoldError
+from necfold import Dipole, FoldedDipole, NecfoldError, Yagi
 from necfold.antenna.stock import swept_conductivity
-from necfold.antenna.value import instance_of, known_keys, read_flag
+from necfold.antenna.value import instance_of, keys_of, known_keys, read_flag
 
 
 def test_flags():
@@ -24,3 +24,12 @@ def test_only_a_value_may_be_given_as_a_table():
 
 def test_a_swept_conductivity_is_read_but_not_judged():
     assert [swept_conductivity(each) for each in ("copper", "-5 S/m", "1e6")] == [5.8e7, -5, 1e6]
+
+
+def test_a_swept_count_of_wires_is_read_but_not_judged():
+    assert keys_of(FoldedDipole)["wires"].swept("4") == 4
+
+
+def test_one_table_serves_for_a_list_of_one():
+    director = {"length": "1 m", "spacing": "0.2 m"}
+    assert Yagi(Dipole("1 m"), directors=director) == Yagi(Dipole("1 m"), directors=[director])

@@ -79,4 +79,5 @@ def test_skin_effect_follows_the_kelvin_functions(radius):
     q = radius * np.sqrt(2 * np.pi * hertz * 4e-7 * np.pi * sigma)
     be, _, be_slope, _ = kelvin(q)
     expected = 1j * q / 2 * be / be_slope / (sigma * np.pi * radius**2)
-    assert wire_impedance(radius, sigma, hertz) == approx(expected, rel=1e-4)
+    assert wire_impedance(radius, sigma, hertz) == approx(expected, rel=1e-5)
+    assert wire_impedance(np.array([radius, 0.1]), sigma, hertz)[0] == approx(expected, rel=1e-5)

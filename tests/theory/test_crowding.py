@@ -61,7 +61,8 @@ def test_the_image_does_what_a_perfect_ground_does_in_nec(height):
     change = by_nec(ground=nf.Ground("perfect", f"{height} wl")) - by_nec()
     found, distance = crowding.image(2 * height), 2 * height
     assert (found.slope / (2 * np.pi), found.near * distance) == approx((change, change), abs=6)
-    assert (found.tips, found.curve * distance) == approx((0, abs(change)), abs=2)
+    assert found.curve * distance == approx(abs(change), abs=2)
+    assert found.tips == 0
 
 
 def errors_and_estimates(plane):
@@ -82,7 +83,7 @@ def test_the_line_modes_coupling_explains_most_of_a_flat_folds_error():
         for error, s, model, found in errors_and_estimates("parallel")
         if abs(error) > 0.05
     ]
-    assert np.median(left) < 0.25
+    assert np.median(left) < 0.22
 
 
 def test_the_width_explains_the_size_of_an_upright_folds_error():

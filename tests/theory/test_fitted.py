@@ -87,3 +87,24 @@ def test_the_hairpin_is_a_circuit_of_two_loops():
 def test_thin_wires_stand_off_by_half_their_separation():
     assert ends.standoff(0.04, 0.0, ends.ENDS[2]) == approx(0.02)
     assert ends.standoff(0.04, 0.04, ends.ENDS[2]) == 0
+
+
+def test_round_ends_and_thick_bends_shorten_the_path():
+    square, bent = (np.array(theory.end_lengthening(1, 0.04, 1e-3, round_ends=r)) for r in (0, 1))
+    assert all(bent < square)
+    # The same cross-section is thick tube on a short fold, and thin wire on a long one.
+    (_, thick), (_, thin) = (theory.end_lengthening(length, 0.05, 0.006) for length in (1, 10))
+    assert 0 < thin - thick < 2 * 0.006
+
+
+def test_end_lengthening_gives_the_length_that_nec_solves():
+    deck = nf.deck(nf.FoldedDipole("0.46 wl", "0.03 wl", "0.002 wl"), model="corrected")
+    solved = 2 * deck.cards[0].floats[4]
+    assert solved == approx(0.46 + theory.end_lengthening(0.46, 0.03, 0.001)[0], abs=1e-4)
+
+
+def test_parallel_wires_radiate_less_by_the_square_of_their_separation():
+    """The array factor is cos(ks/2 sin θ cos φ), so the loss of resistance starts as (ks)²."""
+    narrow, wide = (ends.width_impedance(0.5, s, 0, 1, False, ends.ENDS[2]) for s in (0.02, 0.04))
+    assert narrow.real < 0 < narrow.imag
+    assert wide == approx(4 * narrow)

@@ -93,6 +93,7 @@ def test_the_defaults_are_equal_wires_in_air_and_one_volt():
 def test_a_shorted_line_mode_shorts_the_terminals():
     assert np.isinf(theory.input_admittance(73 + 42j, 0j))
     assert theory.input_impedance(73 + 42j, 0j) == 0
+    assert theory.input_impedance(50, [0, 100, np.inf]) == approx([0, 100, 200])
     assert theory.input_impedance(73 + 42j, complex(np.inf, 0)) == approx(292 + 168j)
 
 
