@@ -73,7 +73,7 @@ def test_a_lossy_stub_agrees_with_scikit_rf():
 
 
 def test_the_impedance_of_free_space():
-    assert ETA0**2 == approx(constants.mu_0 / constants.epsilon_0)
+    assert np.sqrt(constants.mu_0 / constants.epsilon_0) == approx(ETA0)
 
 
 @pytest.mark.parametrize("alpha", [1.0, 2, [0.5, 1.6]])
