@@ -21,6 +21,7 @@ from necfold.models import rods
 from necfold.models.case import Case
 from necfold.models.decks import build_cards
 from necfold.models.drivers.folded import fold_modes
+from necfold.models.full_solve import solve_cards
 from necfold.models.solution import solve_case
 from necfold.nec.deck import card
 from necfold.theory import ends, gap, rod_match

@@ -4,17 +4,21 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from necfold.antenna.boom import Mount
-from necfold.antenna.elements import Yagi
-from necfold.antenna.stock import Insulated, Stock, Straight
+from necfold.antenna.drivers import Dipole, FoldedDipole, RodMatch
+from necfold.antenna.elements import Element, Yagi
+from necfold.antenna.stock import Stock
 from necfold.errors import NecfoldError
 from necfold.theory.insulation import jacket_factor
 from necfold.theory.taper import Tube
 from necfold.units import Length
 
 Point = tuple[float, float, float]
+Straight = Element | Dipole | RodMatch
 
 
 class Wire(NamedTuple):
+    """A straight wire between two points, in metres."""
+
     name: str
     start: Point
     end: Point
@@ -24,6 +28,8 @@ class Wire(NamedTuple):
 
 
 class Jacket(NamedTuple):
+    """A wire's insulation: its wall in metres, and its relative permittivity."""
+
     thickness: float
     permittivity: float
 
@@ -41,7 +47,7 @@ class Rod(NamedTuple):
     radius: float
     sections: tuple[Tube, ...] = ()  # of one half, from the centre, less the tip
     jacket: Jacket | None = None
-    scale: float = 1.0  # where it stands for a tapered element: that one's impedance over its own
+    scale: float = 1.0  # of a taper's uniform equivalent: the taper's impedance over this rod's
 
     @property
     def tubes(self) -> tuple[Tube, ...]:
@@ -65,12 +71,15 @@ class Rod(NamedTuple):
 
 
 def diameter_of(name: str, own: Length | None, shared: Length | None) -> Length:
+    """An element's own diameter, or else the study's. Raises if there is neither."""
     if chosen := own or shared:
         return chosen
     raise NecfoldError(f"{name}.diameter: missing; give it, or one diameter for all elements")
 
 
-def jacket_of(name: str, own: Insulated, wavelength: float, shared: Stock) -> Jacket | None:
+def jacket_of(
+    name: str, own: Straight | FoldedDipole, wavelength: float, shared: Stock
+) -> Jacket | None:
     """An element's insulation, if it has any."""
     thickness = own.insulation_thickness or shared.insulation_thickness
     if not thickness and own.insulation_permittivity:
@@ -104,14 +113,14 @@ def lay_out(yagi: Yagi, wavelength: float, shared: Stock, boom: Mount | None) ->
         rod = rod_of(name, -spacing if name == "reflector" else front, each, wavelength, shared)
         if boom and boom.correction >= rod.length / 2:
             raise NecfoldError(f"boom: its correction is over half of {name}; check the units")
-        rods.append(
-            rod._replace(length=rod.length - boom.correction) if boom and boom.as_cut else rod
-        )
+        if boom and boom.as_cut:
+            rod = rod._replace(length=rod.length - boom.correction)
+        rods.append(rod)
     return tuple(rods)
 
 
 def check_clear(driven: Rod, rods: list[Rod] | tuple[Rod, ...], why: str) -> None:
-    """Refuse neighbours on the boom that collide."""
+    """Refuse neighbours on the boom that collide. `why` is added to the message's cause."""
     behind = [rod for rod in rods[:1] if rod.x < 0]
     for back, front in pairwise([*behind, driven, *rods[len(behind) :]]):
         if front.x - back.x <= (least := back.thickest + front.thickest):

@@ -10,26 +10,12 @@ from html import escape
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 from necfold.errors import NecfoldError, choose, located, shown, suggest
-from necfold.units import (
-    Length,
-    parse_capacitance,
-    parse_diameter,
-    parse_frequency,
-    parse_length,
-    parse_ohms,
-    positive,
-)
+from necfold.units import Length
 
 T = TypeVar("T")
 Size = str | Length  # a length with its unit, such as "40 mm"
 Parser = Callable[[Any], Any]  # of whatever a user gave
 SPELLINGS = {"polarization": "polarisation", "maximise": "maximize", "optimise": "optimize"}
-
-read_length = positive(parse_length)
-read_diameter = positive(parse_diameter)
-read_frequency = positive(parse_frequency)
-read_capacitance = positive(parse_capacitance)
-read_ohms = positive(parse_ohms)
 
 
 class Key(Generic[T]):
@@ -42,13 +28,15 @@ class Key(Generic[T]):
 
 
 class Implied(float):
-    """A number that nobody gave, and that follows another key. It is never saved."""
+    """A default that follows another key, as a feed's impedance follows its cable. Never saved."""
 
 
 class Declared(NamedTuple):
+    """How one key is read, and what it holds."""
+
     read: Parser
     default: object  # MISSING if it must be given; None makes it optional
-    swept: Parser | None  # reads a swept value without judging it; None if it cannot be swept
+    swept: Parser | None  # reads a swept value with no range check; None if it cannot be swept
     unit: str = ""  # of a plain number, for its column's name
     kinds: tuple[type["Value"], ...] = ()  # the classes of a table
     many: bool = False  # a list of tables
@@ -57,10 +45,11 @@ class Declared(NamedTuple):
 def key(
     read: Parser, default: object = MISSING, *, unit: str = "", swept: Parser | bool = True
 ) -> Any:
-    """Declare a key.
+    """Declare a key: a dataclass field, with the function that reads and checks what users give.
 
-    A swept value that is out of range should cost its row and no more. So it is first read by
-    what `read` wraps, as `positive` and `within` do, or else by `swept`.
+    A swept value that is out of range should fail its own row, not the whole sweep. So a sweep
+    first reads it without the range check: by the parser that `read` wraps (as `positive` and
+    `within` do), or by `swept` if that is a parser. With `swept=False` the key cannot be swept.
     """
     lenient = inspect.unwrap(read) if swept is True else swept or None
     return field(default=default, metadata={"key": Declared(read, default, lenient, unit)})
@@ -70,10 +59,9 @@ def table(*kinds: type["Value"], default: object = None, most: int = 0) -> Any:
     """Declare a table, or a list of up to `most`. Its `kind` key chooses among several classes."""
     read = instance_of(*kinds)
 
-    def read_list(given: object) -> tuple[object, ...]:
-        listed = (
-            tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
-        )
+    def read_list(given: Any) -> tuple[object, ...]:
+        single = isinstance(given, str) or not isinstance(given, Iterable)
+        listed = (given,) if single else tuple(given)
         if len(listed) > most:
             raise NecfoldError(f"{len(listed)} is over the limit of {most}; use fewer")
         return tuple(map(read, listed))
@@ -105,6 +93,7 @@ _DECLARED: dict[type, dict[str, Declared]] = {}
 
 
 def keys_of(kind: type[Value]) -> dict[str, Declared]:
+    """The declaration of each of a class's keys, by name and in order."""
     if kind not in _DECLARED:
         _DECLARED[kind] = {
             each.name: each.metadata["key"] for each in fields(kind) if "key" in each.metadata
@@ -149,6 +138,7 @@ def kind_of(value: object) -> str:
 
 
 def kind_named(declared: Declared, name: object) -> type[Value]:
+    """The class among a table's whose `kind` is `name`."""
     kinds = {kind_of(each): each for each in declared.kinds}
     return kinds[choose(name, kinds)]
 
@@ -175,6 +165,7 @@ def one_of(*names: str) -> Callable[[object], str]:
 
 
 def read_flag(value: object) -> bool:
+    """Read true or false, as a bool or as text."""
     if isinstance(value, bool):
         return value
     return choose(value, ("true", "false")) == "true"
@@ -186,7 +177,7 @@ def instance_of(*kinds: type) -> Parser:
     def checked(value: object) -> object:
         if not isinstance(value, kinds):
             names = " or ".join(kind.__name__ for kind in kinds)
-            keys = ", or a table of its keys" * issubclass(kinds[0], Value)
+            keys = ", or a table of its keys" if issubclass(kinds[0], Value) else ""
             raise NecfoldError(f"{shown(value)} does not fit here; give {names}{keys}")
         return value
 

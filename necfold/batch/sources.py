@@ -6,7 +6,6 @@ from concurrent.futures import Executor
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeGuard, cast
 
-from necfold.antenna.value import read_ohms
 from necfold.batch.deck_files import DeckLike, Values, deck_name, deck_values, is_deck, sources_in
 from necfold.batch.deck_rows import deck_tables, failed_row
 from necfold.batch.study_rows import Sweep
@@ -21,6 +20,7 @@ from necfold.pool.workers import TIMEOUT
 from necfold.study.file import StudyLike, as_study
 from necfold.study.study import Study, build_case, path_of
 from necfold.study.variation import lists_settings, varied
+from necfold.units import read_ohms
 
 if TYPE_CHECKING:
     import pandas as pd

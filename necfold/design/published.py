@@ -23,7 +23,7 @@ from necfold.antenna.drivers import Dipole, Driven, GammaMatch, TeeMatch
 from necfold.antenna.elements import MAX_DIRECTORS
 from necfold.antenna.feed import Feed
 from necfold.antenna.layout import Rod
-from necfold.antenna.value import Size, read_diameter, read_frequency
+from necfold.antenna.value import Size
 from necfold.design.matching import (
     MATCHED_VSWR,
     Range,
@@ -48,7 +48,7 @@ from necfold.models.solution import Solution, notices_of
 from necfold.nec import engine
 from necfold.nec.deck import Deck, card
 from necfold.study.study import Study, wavelength_of, written_case
-from necfold.units import METRES, C, parse_count
+from necfold.units import METRES, C, parse_count, read_diameter, read_frequency
 
 # Sizes in these tables are in wavelengths.
 USUAL_DIAMETER = 0.003

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from necfold.antenna.drivers import Driven
 from necfold.antenna.layout import Rod
-from necfold.antenna.value import Size, read_frequency, read_length
+from necfold.antenna.value import Size
 from necfold.batch.sources import solve
 from necfold.design.matching import matched, range_of, resonant, solve_trial, within_range
 from necfold.design.sizes import commented, draft, new_fold, usual_reference
@@ -18,6 +18,7 @@ from necfold.importers.found import FoundYagi
 from necfold.importers.table.yagi import yagi_in_table
 from necfold.notices import Notice, notice
 from necfold.study.study import Study, written_case
+from necfold.units import read_frequency, read_length
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".md")
 _THICKEST = 0.008  # wavelengths: about the thickest stock that a new fold is given

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from necfold.antenna.elements import Antenna, Yagi
-from necfold.antenna.materials import CONDUCTIVITIES
+from necfold.antenna.stock import CONDUCTIVITIES
 from necfold.antenna.value import SPELLINGS, Implied, Value, keys_of, kind_of, known_keys
 from necfold.errors import NecfoldError, located, shown
 from necfold.files import PathLike, read_text, write_text

@@ -3,20 +3,20 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from necfold.antenna.value import (
-    Key,
-    Value,
-    instance_of,
-    key,
-    keys_of,
-    one_of,
-    read_frequency,
-    read_length,
-)
+from necfold.antenna.value import Key, Value, instance_of, key, keys_of, one_of
 from necfold.errors import NecfoldError, shown
 from necfold.models.figures import CRITERIA, FIGURES
 from necfold.theory.constants import Values
-from necfold.units import Band, Length, parse_length, parse_number, positive, within
+from necfold.units import (
+    Band,
+    Length,
+    parse_length,
+    parse_number,
+    positive,
+    read_frequency,
+    read_length,
+    within,
+)
 
 OBJECTIVES = [name for name, criterion in CRITERIA.items() if criterion.weight]
 

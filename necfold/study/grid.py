@@ -9,7 +9,6 @@ from itertools import islice, product
 import numpy as np
 from numpy.typing import NDArray
 
-from necfold.antenna.value import read_frequency
 from necfold.errors import NecfoldError, located
 from necfold.models.case import Case, Mesh
 from necfold.models.choice import AUTO, best_model
@@ -18,7 +17,7 @@ from necfold.models.mesh import shared_mesh
 from necfold.study.axes import cell
 from necfold.study.keys import column_name
 from necfold.study.study import Study, design_frequency, written_case
-from necfold.units import Frequency
+from necfold.units import Frequency, read_frequency
 
 _MOST_PROBES = 100
 _SAMPLES = 5

@@ -12,8 +12,13 @@ from necfold.antenna.elements import Yagi
 from necfold.antenna.feed import Feed
 from necfold.antenna.ground import Ground
 from necfold.antenna.layout import lay_out
-from necfold.antenna.materials import parse_conductivity, swept_conductivity
-from necfold.antenna.stock import Stock, read_length_or_zero, read_permittivity
+from necfold.antenna.stock import (
+    Stock,
+    parse_conductivity,
+    read_length_or_zero,
+    read_permittivity,
+    swept_conductivity,
+)
 from necfold.antenna.value import (
     Key,
     Parser,
@@ -24,10 +29,7 @@ from necfold.antenna.value import (
     key,
     keys_of,
     one_of,
-    read_diameter,
     read_flag,
-    read_frequency,
-    read_ohms,
     table,
 )
 from necfold.errors import NecfoldError, located
@@ -41,7 +43,7 @@ from necfold.nec.engine import ENGINES
 from necfold.study import keys
 from necfold.study.axes import Axis, read_axes
 from necfold.study.goal import Goal
-from necfold.units import C, Length, parse_count, within
+from necfold.units import C, Length, parse_count, read_diameter, read_frequency, read_ohms, within
 
 
 @dataclass(frozen=True)

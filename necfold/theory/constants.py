@@ -1,4 +1,4 @@
-"""Physical constants, and the type that the closed forms take and return."""
+"""Physical constants, and the numbers or arrays that the closed forms take and return."""
 
 from typing import Any, TypeAlias
 
@@ -12,8 +12,8 @@ ETA0 = MU0 * C  # the impedance of free space, ohms
 Values: TypeAlias = Any  # a number, or anything numpy broadcasts: a list, an array, a Series
 
 
-def held(value: Values, low: Values, high: Values) -> Values:
-    """`value` kept within limits. On one number it is several times as quick as numpy's clip."""
+def clip(value: Values, low: Values, high: Values) -> Values:
+    """`np.clip`, but several times as quick on one number, as in each row of a sweep."""
     if isinstance(value, float) and isinstance(low, float) and isinstance(high, float):
         return min(max(value, low), high)
     return np.clip(value, low, high)

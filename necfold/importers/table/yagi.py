@@ -14,7 +14,7 @@ from necfold.antenna.boom import Boom
 from necfold.antenna.drivers import DRIVEN, Driven, FoldedDipole, Hairpin
 from necfold.antenna.layout import Jacket, Rod
 from necfold.antenna.stock import read_permittivity
-from necfold.antenna.value import Size, keys_of, read_diameter
+from necfold.antenna.value import Size, keys_of
 from necfold.design.sizes import Scale, stock_keys
 from necfold.errors import NecfoldError, choose, located, shown
 from necfold.importers.found import FoundYagi, check_apart, check_lengths, facing_beam, fold_of
@@ -28,7 +28,7 @@ from necfold.importers.table.reader import (
 )
 from necfold.notices import notice
 from necfold.theory.taper import Tube
-from necfold.units import METRES, C
+from necfold.units import METRES, C, read_diameter
 
 _SEVERAL = re.compile(r"\b(d|dir\w*) ?\d+ ?([-\u2013&+/,]|to|and) ?(d|dir\w*)? ?\d+$", re.I)
 _TOTALS, _GAPS, _TO_NEXT = "positions on the boom", "gaps from the row before", "gaps to the next"

@@ -22,7 +22,7 @@ from necfold.models.drivers import validity
 from necfold.models.drivers.dipole import StraightDriver
 from necfold.notices import Notice, notice
 from necfold.theory.line import CrossSection, cross_section
-from necfold.theory.rod_match import MATCHES, Shape, classical_match, rod_match
+from necfold.theory.rod_match import MATCHES, MatchGeometry, classical_match, rod_match
 from necfold.units import format_ohms
 
 _LONGEST = 0.9  # wavelengths; at a whole wave, an arm is no longer anything like an open line
@@ -134,12 +134,12 @@ class RodMatchDriver(StraightDriver):
         return math.exp(sum((b - a) * math.log(tube.radius) for (a, b), tube in pairs) / ends[-1])
 
     @cached_property
-    def _shape(self) -> Shape:
+    def _shape(self) -> MatchGeometry:
         """Its sizes for the formulas. A jacketed wire is the bare one with its capacitance."""
         rod, beside = (a * math.exp(self.jacket_factor(a)) for a in (self.rod_radius, self._beside))
         element, section = rods.uniform(self.element), _cross_section(self.separation, rod, beside)
         sizes = element.length, element.radius, self.rod_length / self.arms, self.separation
-        return Shape(self.arms, *sizes, rod, section, beside)
+        return MatchGeometry(self.arms, *sizes, rod, section, beside)
 
     def equivalent(self, model: str) -> Rod:
         """The bare element; but the textbooks thicken all of it to a_e."""
