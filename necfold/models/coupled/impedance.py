@@ -1,16 +1,17 @@
-"""The impedance between the modes of two parallel rods, each taken as a row of point dipoles."""
+"""The impedance between the modes of parallel rods."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from necfold.models.coupled import points
-from necfold.models.coupled.lone import Modes
+from necfold.models.coupled import basis
+from necfold.models.coupled.basis import Modes
 from necfold.models.coupled.rods import ETA, Complexes, Floats, Indices, K, phasor
 
 _CLOSE = 0  # in place of an order: every point of the mesh
-_ORDERS = np.array([2, 3, 4, 6, 8, points.MOMENTS, _CLOSE])  # dipoles on each half of a rod
+_ORDERS = np.array([2, 3, 4, 6, 8, basis.MOMENTS, _CLOSE])  # dipoles on each half of a rod
 _AT_ONCE = 8192  # fields worked out together: few enough to stay in the processor's cache
 
 # A dipole's field along the rods over η/4π, from the squares of the distance along them and of the
@@ -91,11 +92,11 @@ def _rows(kinds: Kinds, used: Indices, order: int) -> tuple[_Row, _Row]:
     """Where the kinds that are `used` feel a field, and where they make one."""
     modes = kinds.modes
     if order == _CLOSE:
-        grid = points.grid(kinds.segments)
+        grid = basis.grid(kinds.segments)
         here, there = (each[len(each) // 2 :] for each in (grid.centres, grid.everywhere))
         test, source = modes.close_test[used], modes.close_source[used]
     else:
-        there, weights = points.dipoles(order)
+        there, weights = basis.dipoles(order)
         here = there
         test, source = (
             np.tensordot(each[used, :, :order], weights, 1) for each in (modes.test, modes.source)
@@ -117,3 +118,55 @@ def _between(tests: Complexes, field: Complexes, sources: Complexes) -> Complexe
         return np.asarray(tests.transpose(2, 0, 1) @ field.transpose(2, 0, 1) @ sources.T)
     felt = (tests[:, :, None] * field).sum(axis=1)  # quicker than many tiny matrix products
     return np.asarray((felt[:, None] * sources).sum(axis=2).transpose(2, 0, 1))
+
+
+LOWEST = 0.488  # the height from which every image is that far
+
+
+class Reflection(NamedTuple):
+    """Fresnel's coefficients, signed so that both are 1 for a perfect ground."""
+
+    horizontal: Complexes
+    vertical: Complexes
+
+
+def reflection(permittivity: Complexes, sine: Floats) -> Reflection:
+    """For a ray whose elevation has this sine."""
+    root, steep = np.sqrt(permittivity - 1 + sine**2), permittivity * sine
+    return Reflection((root - sine) / (root + sine), (steep - root) / (steep + root))
+
+
+def reflected(across: Floats, height: Floats, permittivity: Complexes) -> Kernel:
+    """The kernel of the images, for pairs that lie `across` apart at `height`."""
+
+    def field(along2: Floats, radius2: Floats, pairs: Indices) -> Complexes:
+        depth, u2 = 2 * height[pairs], 1 / permittivity[pairs]
+        level2 = along2 + across[pairs] ** 2 + radius2
+        r = np.sqrt(level2 + depth**2)
+        sine, cosine2, phase = depth / r, level2 / r**2, -1j * K * r
+        horizontal, vertical = reflection(permittivity[pairs], sine)
+        bent, near = 1 - u2 * cosine2, (1 - 1 / phase) / phase
+        distance = 2 * phase * bent / cosine2
+        surface = u2 * (1 - vertical)
+        f = _attenuation(distance * u2 / (1 - vertical) ** 2)
+        g = _attenuation(distance / u2 / (1 + horizontal) ** 2)
+        induction = near * (1 - u2 * (1 + vertical) - surface * f)
+        rest = surface * (f * (u2 * bent - sine**2 - 1 / phase) + 1 / phase)
+        radial = (
+            surface * bent * f
+            - vertical * sine**2
+            + induction * (1 - 3 * cosine2)
+            + rest * cosine2 * (1 - 1 / phase)
+        )
+        around = (1 + horizontal) * g - horizontal + induction + rest / (2 * phase)
+        return np.asarray(1j * K * phasor(-r) / r * (around + (radial - around) * along2 / level2))
+
+    return field
+
+
+def _attenuation(distance: Complexes) -> Complexes:
+    """Sommerfeld's attenuation of the surface wave, at a numerical distance."""
+    from scipy.special import wofz
+
+    root = np.sqrt(distance)
+    return np.asarray(1 - 1j * math.sqrt(math.pi) * root * wofz(-root))

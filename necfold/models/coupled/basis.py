@@ -1,9 +1,4 @@
-"""How a rod answers on its own: solved by the engine on a fixed lattice, and interpolated.
-
-A rod's current is a sum of a few modes, each its answer to a smooth even field or to the feed.
-They are mixed so that each has one unit moment and no other, which takes the resonance out of
-them: the modes and their impedances then vary slowly with the rod's size.
-"""
+"""The modes of a lone rod."""
 
 import math
 from functools import cache, lru_cache
@@ -11,11 +6,91 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import chebyshev
+from numpy.polynomial import chebyshev, legendre
 
-from necfold.models.coupled import points
-from necfold.models.coupled.rods import Complexes, Floats
+from necfold.models.coupled.rods import Complexes, Floats, K
 from necfold.nec.engine.pynec import rod_currents
+
+MOMENTS = 12  # even Legendre polynomials that describe a current to all but its closest neighbours
+_TIP = 1e-3
+
+
+class Dipoles(NamedTuple):
+    """Gauss points on one half of a rod, and the matrix from a current's moments to their own."""
+
+    places: Floats
+    weights: Floats
+
+
+@cache
+def dipoles(order: int) -> Dipoles:
+    places = legendre.leggauss(2 * order)[0][order:]
+    return Dipoles(places, np.linalg.inv(polynomials(places, order)))
+
+
+def polynomials(places: Floats, count: int) -> Floats:
+    """The first even Legendre polynomials, a column each."""
+    return np.asarray(legendre.legvander(places, 2 * count - 2)[:, ::2])
+
+
+class Grid(NamedTuple):
+    """A mesh's `centres`, the Gauss points `within` one segment, and their `weights`.
+
+    `everywhere` lists those of all segments, and a close pair of points at each tip.
+    """
+
+    centres: Floats
+    within: Floats
+    weights: Floats
+    everywhere: Floats
+
+
+@cache
+def grid(segments: int) -> Grid:
+    within, weights = legendre.leggauss(4 + 2 * math.ceil(40 / segments))
+    centres = (np.arange(segments) + 0.5) / segments * 2 - 1
+    inside, tip = np.ravel(centres[:, None] + within / segments), 1 + _TIP * np.array([-1, 1])
+    return Grid(centres, within, weights, np.concatenate([-tip[::-1], inside, tip]))
+
+
+def folded(values: Complexes) -> Complexes:
+    """Values along a whole rod, added onto its second half."""
+    count = values.shape[1]
+    half = (values + values[:, ::-1])[:, count // 2 :]
+    half[:, : count % 2] /= 2
+    return half
+
+
+class Spread(NamedTuple):
+    """Dipole moments at a grid's points: the current on the axis, which makes the far field, and
+    what stands for it on the surface, as NEC's extended kernel has it."""
+
+    filament: Complexes
+    tube: Complexes
+
+
+def spread(currents: Complexes, step: float, radius: float) -> Spread:
+    """NEC's current along a rod, from its values at the centres.
+
+    It is A + B sin ks + C cos ks on each segment. Its value and slope are continuous, and at a tip
+    it runs on to charge the end cap. The tube applies 1 − a²(k² + ∂²/∂y²)/4 to it.
+    """
+    (count, segments), half, cap = currents.shape, K * step / 2, K * radius / 2
+    near, far = ((math.tan(half) + sign * math.tan(half / 2)) / 2 for sign in (1, -1))
+    own = np.full(segments + 1, 2 * near)
+    own[[0, -1]] = near + cap
+    rules = np.diag(own) + far * (np.eye(segments + 1, k=1) + np.eye(segments + 1, k=-1))
+    slopes = np.linalg.solve(rules, np.diff(currents, prepend=0, append=0).T).T[:, :, None]
+    left, right = slopes[:, :-1], slopes[:, 1:]
+    b, c = (left + right) / (2 * math.cos(half)), (left - right) / (2 * math.sin(half))
+    a, angles = currents[:, :, None] - c, half * grid(segments).within
+    lengths = grid(segments).weights * step / 2
+    filament = ((a + b * np.sin(angles) + c * np.cos(angles)) * lengths).reshape(count, -1)
+    tube = filament - cap**2 * (a * lengths).reshape(count, -1)
+    lean = radius / (2 * _TIP * step * segments) * np.array([-1, 1])
+    tip = slopes[:, -1] * cap**2 / K * (0.5 + lean)
+    return Spread(np.pad(filament, [(0, 0), (2, 2)]), np.hstack([tip[:, ::-1], tube, tip]))
+
 
 FAR_TERMS = np.arange(0, 16, 2)  # the powers in a rod's pattern, a series in (kl/2) cos(angle)
 _DRIVES = 12  # fields that probe a rod, which is all there are for up to 23 segments
@@ -69,8 +144,8 @@ def modes_of(length: Floats, radius: Floats, segments: int, count: int, fed: boo
     along, across = _LENGTH.place(length), _SLENDERNESS.place(length / segments / radius)
     weights = _LENGTH.weights(along)[:, :, None] * _SLENDERNESS.weights(across)[:, None]
     cells = np.floor(along) + 1j * np.floor(across)
-    close = [len(points.grid(segments).everywhere) // 2, segments // 2 + 1]
-    ends = np.cumsum([points.MOMENTS, points.MOMENTS, *close, len(FAR_TERMS), *[count] * 3])
+    close = [len(grid(segments).everywhere) // 2, segments // 2 + 1]
+    ends = np.cumsum([MOMENTS, MOMENTS, *close, len(FAR_TERMS), *[count] * 3])
     values = np.empty((len(length), count, ends[-1]), complex)
     for cell in np.unique(cells):
         nodes = _cell(segments, int(cell.real), int(cell.imag), count, fed)
@@ -94,9 +169,9 @@ def _cell(segments: int, along: int, across: int, count: int, fed: bool) -> Comp
 
 
 def _solved(length: float, radius: float, segments: int, count: int, fed: bool) -> Modes:
-    grid = points.grid(segments)
-    at_centres = points.polynomials(grid.centres, points.MOMENTS)
-    at_points = points.polynomials(grid.everywhere, points.MOMENTS)
+    mesh = grid(segments)
+    at_centres = polynomials(mesh.centres, MOMENTS)
+    at_points = polynomials(mesh.everywhere, MOMENTS)
     shapes = at_centres[:, :count].T / segments
     if fed:
         shapes[-1] = np.arange(segments) == segments // 2
@@ -105,14 +180,14 @@ def _solved(length: float, radius: float, segments: int, count: int, fed: bool) 
     flows, feels = shapes @ drives.T @ currents, shapes @ currents.T @ drives
     impedance = np.linalg.inv(shapes @ flows.T)
     flows, feels, step = impedance.T @ flows, impedance @ feels, length / segments
-    filament, tube = points.spread(flows, step, radius)
+    filament, tube = spread(flows, step, radius)
     cosine = [(-1) ** (n // 2) / math.factorial(n) for n in FAR_TERMS]
     return Modes(
         source=tube @ at_points,
         test=feels @ at_centres * step,
-        close_source=points.folded(tube),
-        close_test=points.folded(feels) * step,
-        far=np.asarray(filament @ grid.everywhere[:, None] ** FAR_TERMS * cosine),
+        close_source=folded(tube),
+        close_test=folded(feels) * step,
+        far=np.asarray(filament @ mesh.everywhere[:, None] ** FAR_TERMS * cosine),
         impedance=impedance,
         load=feels @ flows.T * step,
         heat=flows.conj() @ flows.T * step,
@@ -126,7 +201,7 @@ def _drives(segments: int) -> Floats:
     if segments < 2 * _DRIVES:
         pairs = (own + own[::-1])[: segments // 2 + 1]
         return np.asarray(pairs / np.linalg.norm(pairs, axis=1, keepdims=True))
-    smooth = points.polynomials(points.grid(segments).centres, _DRIVES - 1)
+    smooth = polynomials(grid(segments).centres, _DRIVES - 1)
     return np.asarray(np.linalg.qr(np.column_stack([own[segments // 2], smooth])).Q.T)
 
 
