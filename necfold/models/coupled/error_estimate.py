@@ -1,77 +1,91 @@
-"""Where the solver applies, and how far from a whole solve its answer may be."""
+"""Where the coupled solver applies, and how far its answer may be from a full NEC solve.
+
+An error δZ in one rod's impedance moves the feed current by δZ I², and the forward field by
+δZ I I′. Here I is the rod's current with 1 V at the feed, and I′ that on receiving from the front.
+The error estimate adds up the sizes of these over the rods, so it is large where the input
+impedance is low or the front is in a null. δZ is an empirical formula, fitted to full NEC solves.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from necfold.models.coupled.currents import FARTHEST, Currents
-from necfold.models.coupled.impedance import LOWEST
-from necfold.models.coupled.rods import Complexes, Floats, Scaled, phasor
+from necfold.models.coupled.currents import RodCurrents
+from necfold.models.coupled.impedance import FARTHEST, LOWEST_OVER_SOIL
+from necfold.models.coupled.rods import Complexes, Floats, ScaledRods, phasor
 
-Z_PROMISE, GAIN_PROMISE_DB = 0.015, 0.05  # the promise, which is a risk of 1
+# The error bound, in |ΔZ|/|Z| and in forward gain. An error estimate of 1 just reaches it.
+Z_ERROR_BOUND, GAIN_ERROR_BOUND_DB = 0.015, 0.05
 
+# Sizes are in wavelengths.
 _LENGTHS = (0.08, 0.98)  # past one wavelength the engine changes its formula within a rod
-_SEGMENTS = (0.0009, 0.17)  # their lengths
+_SEGMENT_LENGTHS = (0.0009, 0.17)
 _CLOSEST = 0.015
-_USUAL_LENGTH, _USUAL_RATIO = 0.6, 1.4
+_YAGI_LENGTH, _YAGI_RATIO = 0.6, 1.4  # the most for the longest rod, and for it over the shortest
 _FLOOR_OHMS = 0.015  # left by interpolating, by the engine's own rounding and by its far pairs
 _SOIL_OHMS = 0.01  # at a height of one wavelength
 
 
-def gaps(rods: Scaled) -> Floats:
-    """From each rod's axis to that of its nearest neighbour or image."""
+def nearest_distances(rods: ScaledRods) -> Floats:
+    """From each rod's axis to that of its nearest neighbour or image: (rows, rods)."""
     apart = np.abs(rods.x[:, :, None] - rods.x[:, None])
     nearest = (apart + FARTHEST * np.eye(rods.x.shape[1])).min(axis=2)
     return np.asarray(np.minimum(nearest, 2 * rods.height[:, None]) if rods.grounded else nearest)
 
 
-def in_range(rods: Scaled, gap: Floats) -> NDArray[np.bool_]:
+def in_range(rods: ScaledRods, nearest: Floats) -> NDArray[np.bool_]:
     """The rows whose sizes are among those on which the error was measured."""
     step = rods.length / rods.segments
     fits = (
         (rods.length >= _LENGTHS[0])
         & (rods.length <= _LENGTHS[1])
-        & (step >= np.maximum(_SEGMENTS[0], rods.radius))
-        & (step <= _SEGMENTS[1])
+        & (step >= np.maximum(_SEGMENT_LENGTHS[0], rods.radius))
+        & (step <= _SEGMENT_LENGTHS[1])
         & (rods.radius > 1e-8)
-        & (gap >= np.maximum(_CLOSEST, 3 * rods.radius))
-        & (gap >= step.max(axis=1, keepdims=True) / 2)
+        & (nearest >= np.maximum(_CLOSEST, 3 * rods.radius))
+        & (nearest >= step.max(axis=1, keepdims=True) / 2)
         & (np.hypot(rods.x, rods.height[:, None]) < FARTHEST / 2)
         & np.isfinite(rods.series)
     )
-    return np.asarray(fits.all(axis=1) & ((rods.permittivity == 0) | (rods.height >= LOWEST)))
+    high_enough = (rods.permittivity == 0) | (rods.height >= LOWEST_OVER_SOIL)
+    return np.asarray(fits.all(axis=1) & high_enough)
 
 
-def is_usual(rods: Scaled) -> NDArray[np.bool_]:
-    """The rows of a Yagi's proportions, on which alone `risk_of` knows what more modes would do."""
+def has_yagi_proportions(rods: ScaledRods) -> NDArray[np.bool_]:
+    """The rows on which `estimate_error` is known to cover the error of too few basis functions."""
     longest = rods.length.max(axis=1)
-    return np.asarray(longest <= np.minimum(_USUAL_LENGTH, _USUAL_RATIO * rods.length.min(axis=1)))
+    return np.asarray(longest <= np.minimum(_YAGI_LENGTH, _YAGI_RATIO * rods.length.min(axis=1)))
 
 
-def between(z: Complexes, gain_dbi: Floats, other_z: Complexes, other_dbi: Floats) -> Floats:
-    """How far apart two answers are, as a share of the promise."""
+def share_of_bound(z: Complexes, gain_dbi: Floats, other_z: Complexes, other_dbi: Floats) -> Floats:
+    """How far apart two answers are, as a share of the error bound."""
     return np.maximum(
-        np.abs(z / other_z - 1) / Z_PROMISE, np.abs(gain_dbi - other_dbi) / GAIN_PROMISE_DB
+        np.abs(z / other_z - 1) / Z_ERROR_BOUND, np.abs(gain_dbi - other_dbi) / GAIN_ERROR_BOUND_DB
     )
 
 
-def risk_of(rods: Scaled, gap: Floats, currents: Currents, left_out: float) -> Floats:
-    """A cautious estimate of each row's error, as a share of the promise.
+def estimate_error(
+    rods: ScaledRods, nearest: Floats, currents: RodCurrents, truncation_left: float
+) -> Floats:
+    """A cautious estimate of each row's error, as a share of the error bound.
 
-    An error δZ in a rod's impedance moves the feed's current by δZ I², and the forward field by
-    δZ I I′, where I′ is the rod's current on receiving. So low impedances and nulls are risky.
-    δZ is fitted to whole solves; `left_out` scales the part that more modes would remove.
+    `truncation_left` scales the part of δZ that more basis functions would remove: 1 for two a rod.
+    The estimate is infinite for an answer that radiates no power.
     """
+    # δZ in ohms: (rows, rods).
     size = (2 * rods.length) ** 6
-    modes = size * (0.0005 / gap**2 + 0.01) + 15 * (rods.radius / gap) ** 2
-    modes *= np.clip(rods.length.max(axis=1) / rods.length.min(axis=1) / 1.2, 1, 1.25)[:, None] ** 4
+    length_ratio = rods.length.max(axis=1) / rods.length.min(axis=1)
+    truncation = size * (0.0005 / nearest**2 + 0.01) + 15 * (rods.radius / nearest) ** 2
+    truncation *= np.clip(length_ratio / 1.2, 1, 1.25)[:, None] ** 4
     mesh = size * (rods.length / rods.segments) ** 2
     ground = np.where(rods.permittivity != 0, _SOIL_OHMS / rods.height**2, 0)[:, None]
-    floor = _FLOOR_OHMS + ground + mesh + 200 * (rods.radius / gap) ** 4
-    ohms = floor + left_out * (modes + np.abs(rods.series / 400) ** 2)
+    floor = _FLOOR_OHMS + ground + mesh + 200 * (rods.radius / nearest) ** 4
+    ohms = floor + truncation_left * (truncation + np.abs(rods.series / 400) ** 2)
+
+    # The errors in the feed current, in amperes, and in the forward field, as a share: (rows,).
     feed = (ohms * currents.sent**2).sum(axis=1)
     forward = np.abs((currents.pattern[:, :, 0] * phasor(rods.x)).sum(axis=1))
     field = (ohms * currents.sent * currents.received).sum(axis=1) / forward
-    # Most of δZ is reactive, and takes no power.
+    # 4.34 turns a share of power into dB, and 0.4 allows for most of δZ being reactive.
     gain_db = 0.4 * 4.34 * (feed / np.abs(currents.feed.real) + 2 * field)
-    risk = np.maximum(feed / np.abs(currents.feed) / Z_PROMISE, gain_db / GAIN_PROMISE_DB)
-    return np.where(currents.feed.real > np.maximum(currents.heat, 0), risk, np.inf)
+    error = np.maximum(feed / np.abs(currents.feed) / Z_ERROR_BOUND, gain_db / GAIN_ERROR_BOUND_DB)
+    return np.where(currents.feed.real > np.maximum(currents.heat, 0), error, np.inf)

@@ -1,1 +1,1 @@
-from necfold.models.coupled.currents import currents_in as currents_in  # noqa  # moved
+from necfold.models.coupled.currents import solve_currents as currents_in  # noqa  # moved

@@ -11,8 +11,8 @@ Floats = NDArray[np.floating]
 Complexes = NDArray[np.complexfloating]
 Indices = NDArray[np.intp]
 
-K = 2 * np.pi  # the wavenumber
-ETA = 376.73  # NEC-2's impedance of free space
+K = 2 * np.pi  # the wavenumber, in radians per wavelength
+ETA = 376.73  # NEC-2's impedance of free space, in ohms
 
 
 class Rods(NamedTuple):
@@ -34,10 +34,11 @@ class Rods(NamedTuple):
     vertical: bool = False
 
 
-class Scaled(NamedTuple):
-    """`Rods` in wavelengths, every array at full size.
+class ScaledRods(NamedTuple):
+    """`Rods` in wavelengths, with `series` in ohms per wavelength.
 
-    `permittivity` is the soil's, complex, for each row: zero if the ground is perfect.
+    `height` and `permittivity` have the shape (rows,), and the other arrays (rows, rods).
+    `permittivity` is the soil's, relative and complex: zero for a perfect ground, or none.
     """
 
     x: Floats
@@ -50,7 +51,7 @@ class Scaled(NamedTuple):
     grounded: bool
 
     @classmethod
-    def of(cls, rods: Rods) -> "Scaled":
+    def of(cls, rods: Rods) -> "ScaledRods":
         wavelength = MHZ_METRES * 1e6 / np.reshape(rods.frequency, (-1, 1))
         height = np.reshape(0.0 if rods.height is None else rods.height, (-1, 1))
         x, length, radius, series = np.broadcast_arrays(
@@ -65,8 +66,12 @@ class Scaled(NamedTuple):
         heights, grounded = (height / wavelength)[:, 0] * each, rods.height is not None
         return cls(x, length, radius, series, heights, permittivity, rods.segments, grounded)
 
-    def rows(self, chosen: Indices) -> "Scaled":
-        return Scaled._make(each[chosen] if isinstance(each, np.ndarray) else each for each in self)
+    def rows(self, chosen: Indices) -> "ScaledRods":
+        """The batch of only the `chosen` rows."""
+        return self._make(each[chosen] if isinstance(each, np.ndarray) else each for each in self)
+
+
+Scaled = ScaledRods  # moved
 
 
 def phasor(cycles: Floats) -> Complexes:

@@ -1,1 +1,1 @@
-from necfold.models.coupled.impedance import LOWEST as LOWEST  # noqa  # moved
+from necfold.models.coupled.impedance import LOWEST_OVER_SOIL as LOWEST  # noqa  # moved
