@@ -15,6 +15,7 @@ import pandas as pd
 LONGEST_CELL = 0.035
 CAP = 0.1  # radii of tube that stand for a solid end
 ETA0 = 376.730313
+PIECES = 4  # into which each cell's current is divided
 
 
 class Run(NamedTuple):
@@ -66,9 +67,9 @@ def element(x: float, length: float, radius: float) -> Run:
 
 
 def driver(row: pd.Series) -> list[Run]:
-    """The driver's wires, with the gap first."""
+    """The driver's wires, with the gap first. A `gap_wl` in the row replaces the usual width."""
     y, s, a = row.length_wl / 2, row.separation_wl, row.diameter_wl / 2
-    gap, longest = max(0.01, 4 * a), min(LONGEST_CELL, 3 * s)
+    gap, longest = row.get("gap_wl", max(0.01, 4 * a)), min(LONGEST_CELL, 3 * s)
     corner = min(s / 4, 3 * a)
     if row.family in ("tee", "gamma", "dipole", "hairpin"):
         return _matched(row, gap, corner, longest)
@@ -122,6 +123,14 @@ def solve(row: pd.Series) -> tuple[complex, float]:
 
 def solve_runs(runs: list[Run], **options) -> tuple[complex, float]:
     """The same for any wires, of which the first is the gap. `options` go to the solver."""
+    admittance, middles, moments = current_elements(runs, **options)
+    across = np.exp(2j * np.pi * middles[:, 0]) @ moments[:, 1:]
+    gain = np.pi * ETA0 * np.sum(np.abs(across) ** 2) / admittance.real
+    return complex(1 / admittance), float(10 * np.log10(gain))
+
+
+def current_elements(runs: list[Run], **options) -> tuple[complex, np.ndarray, np.ndarray]:
+    """For 1 V: the source's current, and the middle and the moment I dl of each piece of wire."""
     from momwire import BSplineSolver
 
     ends = defaultdict(list)
@@ -144,8 +153,5 @@ def solve_runs(runs: list[Run], **options) -> tuple[complex, float]:
         )
         ports = solver.compute_port_solution()
     volts = np.diff(cuts) / cuts[-1]
-    admittance = volts @ ports.y @ volts
-    middles, moments, *_ = solver.element_currents(ports.coeffs @ volts, subdiv=4)
-    across = np.exp(2j * np.pi * middles[:, 0]) @ moments[:, 1:]
-    gain = np.pi * ETA0 * np.sum(np.abs(across) ** 2) / admittance.real
-    return complex(1 / admittance), float(10 * np.log10(gain))
+    middles, moments, *_ = solver.element_currents(ports.coeffs @ volts, subdiv=PIECES)
+    return volts @ ports.y @ volts, middles, moments

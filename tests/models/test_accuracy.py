@@ -58,11 +58,20 @@ def test_nec_gives_the_published_impedance_at_the_rounded_length():
     solution = nf.solve(FOLD, "146 MHz")
     assert np.round(solution.z_a) == 63 - 33j
     assert solution.z_a == approx(62.6 - 33.3j, abs=0.1)
-    assert solution.i_t + solution.i_a / 2 == approx(solution.y_in)
     assert not solution.warnings
     assert nf.solve(nf.FoldedDipole("1/2.2 wl", "0.00613 wl", "0.001 wl")).z_a == approx(
         64.6 - 26j, abs=0.1
     )
+
+
+@needs_nec2c
+@pytest.mark.parametrize(("model", "within"), [("textbook", 0.04), ("corrected", 0.005)])
+def test_the_modes_are_the_sum_and_half_the_difference_of_the_real_currents(model, within):
+    rows = np.array(printed_rows(nec2c(nf.deck(FOLD, model="wire")), "CURRENTS AND LOCATION"))
+    fed, other = (complex(*row[6:8]) for row in rows if row[3] == 0)  # at y = 0
+    solution = nf.solve(FOLD, model=model)
+    assert solution.i_a == approx(fed + other, rel=within)
+    assert solution.i_t == approx((fed - other) / 2, rel=0.1)  # a small difference of large ones
 
 
 def test_half_wave_and_whole_wave():
