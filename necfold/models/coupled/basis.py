@@ -136,7 +136,7 @@ def _solve_rod(length: float, radius: float, segments: int, functions: int, fed:
     cosine_series = [(-1) ** (n // 2) / math.factorial(n) for n in PATTERN_POWERS]
     return Basis(
         basis_moments=tube @ _even_legendre(mesh.points, MOMENTS),
-        testing_moments=testing @ legendre_at_centres * step,
+        testing_moments=np.asarray(testing @ legendre_at_centres * step),
         basis_samples=_onto_half(tube),
         testing_samples=_onto_half(testing) * step,
         pattern=np.asarray(filament @ mesh.points[:, None] ** PATTERN_POWERS * cosine_series),

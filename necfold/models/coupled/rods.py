@@ -68,7 +68,8 @@ class ScaledRods(NamedTuple):
 
     def rows(self, chosen: Indices) -> "ScaledRods":
         """The batch of only the `chosen` rows."""
-        return self._make(each[chosen] if isinstance(each, np.ndarray) else each for each in self)
+        fields = (each[chosen] if isinstance(each, np.ndarray) else each for each in self)
+        return ScaledRods._make(fields)
 
 
 Scaled = ScaledRods  # moved
