@@ -60,8 +60,9 @@ def main() -> None:
             shares = np.linspace(0, 100, len(ordered) + 1)[1:]
             style = {"color": COLOURS[index], "linestyle": DASHES[index]}
             ax.semilogx(ordered, shares, label=model if family == "equal" else None, **style)
-        x_label = "|ΔZ_in| / |Z_in| (%)" * (ax in panels[-1])
-        finish(ax, x_label, "Cases within that error (%)" * (ax in panels[:, 0]))
+        x_label = "|ΔZ_in| / |Z_in| (%)" if ax in panels[-1] else ""
+        y_label = "Cases within that error (%)" if ax in panels[:, 0] else ""
+        finish(ax, x_label, y_label)
         ax.set(title=title, xlim=(0.03, 150))
         ax.xaxis.set_major_formatter("{x:g}")
     figure.legend(*panels[0, 0].get_legend_handles_labels(), loc="outside right center")

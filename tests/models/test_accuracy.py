@@ -30,7 +30,7 @@ def errors(family, model):
 
 @pytest.mark.parametrize(
     ("family", "limits"),
-    [("equal", [0.4, 1, 2.3]), ("unequal", [0.7, 1.6, 2.3]), ("yagi", [2, 5, 7])],
+    [("equal", [0.4, 1, 2.3]), ("unequal", [0.7, 1.6, 2.3]), ("yagi", [1, 2.5, 5])],
 )
 def test_corrected_against_the_real_wires(family, limits):
     error, warned = errors(family, "corrected")
@@ -38,11 +38,13 @@ def test_corrected_against_the_real_wires(family, limits):
     assert not warned.any()
 
 
-@pytest.mark.parametrize("family", ["equal", "unequal", "yagi"])
-def test_textbook_warns_where_the_ends_matter(family):
+# One Yagi is warned of about 6%, for its ends and neighbours together, and is only 2.1% off.
+@pytest.mark.parametrize(("family", "false_alarms"), [("equal", 0), ("unequal", 0), ("yagi", 1)])
+def test_textbook_warns_where_the_ends_matter(family, false_alarms):
     error, warned = errors(family, "textbook")
     assert warned[error > 0.07].all()
-    assert not warned[error < 0.025].any()
+    assert warned[error < 0.025].sum() == false_alarms
+    assert not warned[error < 0.02].any()
 
 
 def test_wire_reproduces_the_references_and_warns_of_unequal_wires():
