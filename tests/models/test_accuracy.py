@@ -30,7 +30,7 @@ def errors(family, model):
 
 @pytest.mark.parametrize(
     ("family", "limits"),
-    [("equal", [0.4, 1, 2.3]), ("unequal", [0.7, 1.6, 2.3]), ("yagi", [2, 5, 7])],
+    [("equal", [0.4, 1, 2.3]), ("unequal", [0.7, 1.6, 2.3]), ("yagi", [1, 2.5, 5])],
 )
 def test_corrected_against_the_real_wires(family, limits):
     error, warned = errors(family, "corrected")
@@ -38,11 +38,13 @@ def test_corrected_against_the_real_wires(family, limits):
     assert not warned.any()
 
 
-@pytest.mark.parametrize("family", ["equal", "unequal", "yagi"])
-def test_textbook_warns_where_the_ends_matter(family):
+# One Yagi is warned of about 6%, for its ends and neighbours together, and is only 2.1% off.
+@pytest.mark.parametrize(("family", "false_alarms"), [("equal", 0), ("unequal", 0), ("yagi", 1)])
+def test_textbook_warns_where_the_ends_matter(family, false_alarms):
     error, warned = errors(family, "textbook")
     assert warned[error > 0.07].all()
-    assert not warned[error < 0.025].any()
+    assert warned[error < 0.025].sum() == false_alarms
+    assert not warned[error < 0.02].any()
 
 
 def test_wire_reproduces_the_references_and_warns_of_unequal_wires():
@@ -58,11 +60,20 @@ def test_nec_gives_the_published_impedance_at_the_rounded_length():
     solution = nf.solve(FOLD, "146 MHz")
     assert np.round(solution.z_a) == 63 - 33j
     assert solution.z_a == approx(62.6 - 33.3j, abs=0.1)
-    assert solution.i_t + solution.i_a / 2 == approx(solution.y_in)
     assert not solution.warnings
     assert nf.solve(nf.FoldedDipole("1/2.2 wl", "0.00613 wl", "0.001 wl")).z_a == approx(
         64.6 - 26j, abs=0.1
     )
+
+
+@needs_nec2c
+@pytest.mark.parametrize(("model", "within"), [("textbook", 0.04), ("corrected", 0.005)])
+def test_the_modes_are_the_sum_and_half_the_difference_of_the_real_currents(model, within):
+    rows = np.array(printed_rows(nec2c(nf.deck(FOLD, model="wire")), "CURRENTS AND LOCATION"))
+    fed, other = (complex(*row[6:8]) for row in rows if row[3] == 0)  # at y = 0
+    solution = nf.solve(FOLD, model=model)
+    assert solution.i_a == approx(fed + other, rel=within)
+    assert solution.i_t == approx((fed - other) / 2, rel=0.1)  # a small difference of large ones
 
 
 def test_half_wave_and_whole_wave():

@@ -12,9 +12,10 @@ import numpy as np
 
 from necfold.antenna.ground import Ground
 from necfold.models.case import Case
-from necfold.models.coupled import far_field, network, risk
-from necfold.models.coupled.rods import Indices, Rods, Scaled
-from necfold.models.coupled.soil import LOWEST
+from necfold.models.coupled import error_estimate
+from necfold.models.coupled.currents import gains, lobe_elevations, solve_currents
+from necfold.models.coupled.impedance import LOWEST_OVER_SOIL
+from necfold.models.coupled.rods import Indices, Rods, ScaledRods
 from necfold.models.decks import MOST_ELEVATIONS
 from necfold.models.full_solve import PEAK_STEP, has_long_element, highest_gain, may_peak_elsewhere
 from necfold.models.results import COUPLED, Directions, Results
@@ -59,7 +60,7 @@ def _takes_ground(case: Case) -> bool:
     if not case.ground:
         return True
     return not case.vertical and (
-        not case.ground.constants or case.height >= LOWEST * case.wavelength
+        not case.ground.constants or case.height >= LOWEST_OVER_SOIL * case.wavelength
     )
 
 
@@ -109,7 +110,7 @@ def solve_rods(rods: Rods, directions: Directions | None = None, allowed: float 
 
     Where the solver does not apply, the estimate is infinite.
     """
-    scaled = Scaled.of(rods)
+    scaled = ScaledRods.of(rods)
     count, size = scaled.x.shape
     results = Results.unsolved(count, directions)
     results.error_estimate[:] = np.inf
@@ -130,29 +131,28 @@ def solve_rods(rods: Rods, directions: Directions | None = None, allowed: float 
 
 
 def _solve_rows(
-    results: Results, rows: Indices, rods: Scaled, order: int, directions: Directions | None
+    results: Results, rows: Indices, rods: ScaledRods, order: int, directions: Directions | None
 ) -> None:
     """Fill in some rows of `results`, with `order` basis functions on each rod."""
-    gap = risk.gaps(rods)
-    if not len(kept := np.flatnonzero(risk.in_range(rods, gap))):
+    nearest = error_estimate.nearest_distances(rods)
+    if not len(kept := np.flatnonzero(error_estimate.in_range(rods, nearest))):
         return
     rows, rods = rows[kept], rods.rows(kept)
-    currents = network.currents_in(rods, order)
-    lobe = far_field.lobe_elevations(rods, currents)
+    currents = solve_currents(rods, order)
+    lobe = lobe_elevations(rods, currents)
     up = lobe[:, None] if rods.grounded else np.zeros((1, 1))
-    forward, back = far_field.gains(rods, currents, up, np.array([[0.0, 180.0]])).T
+    forward, back = gains(rods, currents, up, np.array([[0.0, 180.0]])).T
     efficiency = 1 - currents.heat / currents.feed.real
     found = Results(1 / currents.feed, forward, back, efficiency, lobe, COUPLED)
     # Where the estimate is not known to hold, the change from the last order is the measure.
     change = np.nan_to_num(found.error_from(results.take(rows)), nan=1)
-    estimate = risk.risk_of(rods, gap[kept], currents, _ORDERS[order])
+    estimate = error_estimate.estimate_error(rods, nearest[kept], currents, _ORDERS[order])
+    usual = error_estimate.has_yagi_proportions(rods)
     found = found._replace(
-        error_estimate=np.maximum(estimate, np.where(risk.is_usual(rods), 0, 2 * change)),
+        error_estimate=np.maximum(estimate, np.where(usual, 0, 2 * change)),
         sensitivity=np.sqrt((currents.sent**4).sum(axis=1)) / currents.feed.real,
     )
     if directions:  # the rods are symmetric about the boom, so either side will do
         up = up if directions.elevation is None else directions.elevation[None]
-        found = found._replace(
-            pattern=far_field.gains(rods, currents, up, directions.azimuth[None])
-        )
+        found = found._replace(pattern=gains(rods, currents, up, directions.azimuth[None]))
     results.put(rows, found)
