@@ -42,8 +42,8 @@ Steps
 5. `error_estimate` says which antennas are in range, and estimates each one's difference from a
    full NEC solve as a share of the error bound.
 
-`solver` then runs steps 2 to 5, and repeats them with more basis functions where the error estimate is
-too large. An antenna that is still over the error bound is left to a full NEC solve.
+`solver` then runs steps 2 to 5, and repeats them with more basis functions where the error estimate
+is too large. An antenna that is still over the error bound is left to a full NEC solve.
 
 Every step works on a whole batch at once. In the shapes of arrays, a "row" is one antenna at one
 frequency.
