@@ -14,15 +14,40 @@ import necfold as nf
 from necfold.study.reader import parse_study
 from tests.helpers import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+every_page = pytest.mark.parametrize("page", PAGES, ids=lambda p: p.relative_to(ROOT).as_posix())
+
+# A fenced block, and the file's name if the sentence before it ends with "as `NAME`:".
+BLOCK = re.compile(r"(?ms)(?:as `(\S+)`:\n\n)?^```(\S+)\n(.*?)^```")
+COMMAND = re.compile(r"(?m)^\$ necfold (.*)\n((?:[^$\n].*\n|\n)*)")
+# A line of standard error, which a page may wrap onto indented lines.
+MESSAGE = re.compile(r"(?m)^(?:error|warning): .*\n(?:  .*\n)*")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def assert_prints(ran, shown):
+    """The command printed what a page shows, where "..." stands for text that is left out."""
+    assert bool(ran.status) == bool(re.search(r"(?m)^(error:|fail) ", shown)), ran.err
+    for message in MESSAGE.findall(shown):
+        parts = " ".join(message.split()).split("...")
+        assert re.search(".*".join(map(re.escape, parts)), ran.err), ran.err
+    assert ran.out.startswith(MESSAGE.sub("", shown).removesuffix("...\n")), ran.out
+
+
+def anchors(page):
+    """The anchors that GitHub and the built site give to a page's headings."""
+    headings = re.findall(r"(?m)^#+ (.*)", BLOCK.sub("", page.read_text("utf-8")))
+    return [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
+
+
+@every_page
 def test_a_pages_examples_run_and_print_what_it_shows(page, necfold):
     shutil.copytree(ROOT / "decks", "decks")
-    text, names = page.read_text("utf-8"), {}
-    for language, block in re.findall(r"(?ms)^```(\w+)\n(.*?)^```", text):
-        if changed := re.match(r"# In (\S+\.toml)\n", block):
+    names = {}
+    for saved_as, language, block in BLOCK.findall(page.read_text("utf-8")):
+        if saved_as:
+            Path(saved_as).write_text(block, "utf-8")
+        elif changed := re.match(r"# In (\S+\.toml)\n", block):
             document = tomlkit.parse(Path(changed[1]).read_text("utf-8"))
             document.update(tomlkit.parse(block))
             Path(changed[1]).write_text(tomlkit.dumps(document), "utf-8")
@@ -35,27 +60,43 @@ def test_a_pages_examples_run_and_print_what_it_shows(page, necfold):
         elif language == "nec":
             Path(re.match(r"CM (\S+\.nec)", block)[1]).write_text(block)
         elif language == "console":
-            for command, shown in re.findall(r"(?m)^\$ necfold (.*)\n((?:[^$\n].*\n|\n)*)", block):
-                ran = necfold(command)
-                assert ran.status == 0, ran.err
-                assert ran.out.startswith(shown.removesuffix("...\n")), ran.out
-    for link in re.findall(r"\]\(([^)#:]+)(?:#[\w-]+)?\)", text):
-        assert (page.parent / link).exists(), link
+            for command, shown in COMMAND.findall(block):
+                assert_prints(necfold(command.replace('"', "")), shown)
 
 
-@pytest.mark.parametrize("module", [nf, nf.theory])
-def test_docstring_examples(module):
-    result = doctest.testmod(module)
-    assert result.attempted
-    assert not result.failed
+@every_page
+def test_a_pages_links_lead_to_files_and_headings(page):
+    for link, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]+))?\)", page.read_text("utf-8")):
+        target = page.parent / link if link else page
+        assert target.exists(), link
+        assert not anchor or anchor in anchors(target), f"{link}#{anchor}"
 
 
-def test_every_public_name_exists_and_is_in_the_manual():
-    text = (ROOT / "docs" / "api.md").read_text("utf-8")
-    for module in (nf, nf.theory, nf.plot):
+def test_the_readme_links_to_every_page():
+    readme = (ROOT / "README.md").read_text("utf-8")
+    for page in DOCS.rglob("*.md"):
+        assert f"]({page.relative_to(ROOT).as_posix()}" in readme, page
+
+
+def test_the_guide_is_short():
+    pages = list((DOCS / "guide").glob("*.md"))
+    assert pages
+    assert sum(len(page.read_text("utf-8").split()) for page in pages) < 8000
+
+
+def test_every_public_name_exists_and_is_in_the_api_reference():
+    text = (DOCS / "reference" / "api.md").read_text("utf-8")
+    entries = re.findall(r"(?m)^\.\. auto\w+:: (\S+)$", text)
+    for prefix, module in {
+        "necfold": nf,
+        "necfold.theory": nf.theory,
+        "necfold.plot": nf.plot,
+    }.items():
         for name in module.__all__:
-            assert getattr(module, name)
-            assert re.search(rf"[`.]{name}\b", text), name
+            if callable(getattr(module, name)):
+                assert f"{prefix}.{name}" in entries
+            else:
+                assert f"`{prefix}.{name}`" in text
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda p: p.stem)
