@@ -19,6 +19,7 @@ from necfold.models.solution import solve_case
 from necfold.study.file import StudyLike, as_study
 from necfold.study.keys import entries
 from necfold.study.study import Study, build_case, path_of
+from necfold.study.variation import lists_settings
 from necfold.units import METRES, Length
 
 if TYPE_CHECKING:
@@ -55,6 +56,7 @@ class CutSheet(NamedTuple):
     warnings: tuple[str, ...]
 
 
+@lists_settings
 def cut_list(source: StudyLike, unit: str | None = None, **settings: Any) -> "pd.DataFrame":
     """List each element's position on the boom, its length to cut, and its diameter.
 

@@ -100,8 +100,8 @@ class Outcome:
     band : tuple of float, or None
         The edges of the band over which the figures hold, or None for the design frequency. [Hz]
     misses, remarks, cautions : tuple
-        The aims that were missed, other notes, and the model's warnings about the new study. Each
-        has a ``kind`` and its ``figures``, and ``str()`` gives its text.
+        The aims that were missed, other notes, and the model's warnings about the new study. ``str()``
+        gives the text of each.
     """
 
     study: Study

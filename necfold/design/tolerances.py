@@ -134,7 +134,7 @@ class Spread:
     limits : dict
         The limits that a build must keep, by the goal's keys.
     cautions : tuple
-        The model's warnings about the design, each with a ``kind`` and its ``figures``.
+        The model's warnings about the design, of which ``warnings`` is the text.
     scope : object
         Its ``str()`` names the band, and the end of the feed at which the VSWR is taken.
     """

@@ -32,6 +32,7 @@ from necfold.output.plot.style import GREY
 from necfold.output.series import port, varying, where
 from necfold.study.file import StudyLike, as_study, study_text
 from necfold.study.study import Study, as_cut, path_of
+from necfold.study.variation import lists_settings
 from necfold.units import Band, Frequency
 from necfold.version import __version__
 
@@ -53,6 +54,7 @@ class _Span(NamedTuple):
     name: str
 
 
+@lists_settings
 def report(
     source: StudyLike, path: PathLike, *, measured: PathLike | None = None, **settings: object
 ) -> None:

@@ -11,6 +11,7 @@ from necfold.errors import NecfoldError, located
 from necfold.page.snapshot import band_of, starting_point, whole
 from necfold.study.file import StudyLike, as_study
 from necfold.study.study import Study, path_of
+from necfold.study.variation import lists_settings
 
 LOOPBACK = "127.0.0.1"
 
@@ -93,6 +94,7 @@ class Page:
         return f'{frame}<a href="{self.url}" target="_blank">{self.url}</a>'
 
 
+@lists_settings
 def explore(source: StudyLike, *, port: int = 0, **settings: object) -> Page:
     """Serve a live page with a slider for each length and spacing.
 

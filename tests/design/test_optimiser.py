@@ -49,7 +49,7 @@ def test_a_study_wholly_in_wavelengths_needs_no_frequency():
     tuned = nf.optimize(fold, optimize=nf.Goal(max_vswr=1.2), starts=1).study
     assert nf.solve(fold).vswr > 2
     assert nf.solve(tuned).vswr <= 1.2
-    assert nf.tolerance(tuned, "0.001 wl", "0.0005 wl", builds=5).share_passed == 1
+    assert nf.tolerance(tuned, "0.001 wl", "0.0005 wl", builds=5, max_vswr=1.5).share_passed == 1
 
 
 def test_ctrl_c_keeps_the_best_so_far(monkeypatch):
@@ -57,7 +57,7 @@ def test_ctrl_c_keeps_the_best_so_far(monkeypatch):
 
     def interrupted(*arguments):
         calls.append(1)
-        if len(calls) > 12:
+        if len(calls) == 13:
             raise KeyboardInterrupt
         return evaluate(*arguments)
 

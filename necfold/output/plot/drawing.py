@@ -29,6 +29,7 @@ from necfold.models.solution import Solution, case_of
 from necfold.output.plot.style import BACKING, COLOURS, GREY, axes, finish, literal, title
 from necfold.study.file import StudyLike, as_study
 from necfold.study.study import build_case, path_of
+from necfold.study.variation import lists_settings
 from necfold.units import C, Length
 
 X, Y, Z = range(3)
@@ -58,6 +59,7 @@ _Place = NDArray[np.float64]
 SizeText = Callable[[str, float], str]  # from a study key and its value to the text to print
 
 
+@lists_settings
 def antenna(source: Source, *, ax: Axes | None = None, **settings: object) -> Axes:
     """Draw the antenna to scale: top, end and side views, with its sizes.
 
