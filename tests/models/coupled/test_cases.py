@@ -48,7 +48,7 @@ def test_lobes_are_read_from_the_e_plane():
 
 
 def test_a_peak_off_the_boom_is_found():
-    both = nf.Element("1010 mm", "350 mm")
+    both = nf.Element("1040 mm", "900 mm")
     case = build_case(YAGI.replace(antenna=nf.Yagi(YAGI.antenna.driven, both, [both])))
     (fast,), (plain,) = solve_coupled([case], peaks=True).rows(), solve_cases([case]).rows()
     assert fast.peak
