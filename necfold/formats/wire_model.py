@@ -8,7 +8,7 @@ import numpy as np
 
 from necfold.errors import NecfoldError
 from necfold.formats.circuits import segment_loads, wavelength
-from necfold.nec.deck import DIGITS, Card, Deck, Split, card
+from necfold.nec.deck import DIGITS, Angles, Card, Deck, Split, card, pattern_card
 from necfold.theory.loss import wire_impedance
 
 CircuitPart = Callable[[float], Iterable[Card]]  # MHz → LD, TL and NT cards
@@ -72,8 +72,8 @@ class WireModel:
         height = 2 * ends[:, 2].max() if self.ground else np.ptp(ends[:, 2])
         theta = next((step for step in _STEPS if step * max(height, width) < 5.5), _STEPS[-1])
         phi = next((step for step in _STEPS[:4] if step * width < 5.5), 1)
-        counts = round((90 if self.ground else 180) / theta) + 1, round(360 / phi)
-        return card("RP", self.pattern_mode, *counts, 1000, 0, 0, theta, phi)
+        rings, spokes = round((90 if self.ground else 180) / theta) + 1, round(360 / phi)
+        return pattern_card(Angles(0, theta, rings), Angles(0, phi, spokes), self.pattern_mode)
 
 
 def conductor_loss(wires: Iterable[tuple[int, float, float, float]]) -> CircuitPart:

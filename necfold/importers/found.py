@@ -13,7 +13,7 @@ from necfold.antenna.layout import Rod
 from necfold.design.sizes import Scale, insulation_keys
 from necfold.errors import NecfoldError
 from necfold.models.rods import uniform
-from necfold.nec.deck import Card, Deck, card
+from necfold.nec.deck import Angles, Card, Deck, card, pattern_card
 from necfold.nec.prepare import prepare
 from necfold.nec.solving import SolvedRun, solve_run
 from necfold.notices import Notice
@@ -92,7 +92,7 @@ def check_apart(rods: Sequence[Rod]) -> None:
             )
 
 
-def solve_cards(cards: Sequence[Card], mhz: float, *requests: Card) -> SolvedRun:
+def solve_with_leeson(cards: Sequence[Card], mhz: float, *requests: Card) -> SolvedRun:
     """Solve these cards at one frequency, with Leeson's correction for any tapers."""
     (run,) = prepare(Deck((*cards, card("XQ"))), [mhz], leeson=True).runs
     return next(solve_run(run, mhz, requests))
@@ -105,7 +105,9 @@ def _beam_of_rods(driver: Rod, rods: Sequence[Rod], frequency: float) -> Beam:
         for tag, rod in enumerate(map(uniform, (driver, *rods)), 1)
     ]
     cards = [*wires, card("GE"), card("EK"), card("EX", 0, 1, 6, 0, 1)]
-    output = solve_cards(cards, frequency / 1e6, card("RP", 0, 1, 2, 1000, 90, 0, 0, 180)).output
+    output = solve_with_leeson(
+        cards, frequency / 1e6, pattern_card(Angles(90), Angles(0, 180, 2))
+    ).output
     return Beam(sum(output.impedances.values()), *output.patterns[0]["gain_dbi"].tolist())
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from necfold.antenna.layout import Wire
 from necfold.models.case import Case
 from necfold.models.rods import series_impedances, straight_rods, wire_series
-from necfold.nec.deck import Card, Deck, card
+from necfold.nec.deck import Angles, Card, Deck, card, pattern_card
 from necfold.theory.constants import MU0
 from necfold.theory.insulation import bare_radius
 
@@ -47,10 +47,10 @@ def build_cards(case: Case) -> tuple[Card, ...]:
     cards.append(card("FR", 0, 1, 0, 0, case.frequency / 1e6, digits=10))
     # On the highest masts the search covers only the lowest lobes, which are the strongest.
     quarter = round(90 / lobe_step(case)) if case.ground else 0
-    steps, angles = min(quarter, MOST_ELEVATIONS), (90, 0, -90 / quarter if quarter else 0, 180)
-    cards.append(card("RP", 0, steps + 1, 2, 1000, *angles))
+    upwards = Angles(90, -90 / quarter if quarter else 0, min(quarter, MOST_ELEVATIONS) + 1)
+    cards.append(pattern_card(upwards, Angles(0, 180, 2)))
     if case.lossy:  # directive gain: its ratio to the power gain is the efficiency
-        cards.append(card("RP", 0, steps + 1, 1, 1010, *angles))
+        cards.append(pattern_card(upwards, Angles(0, 180, 1), directive=True))
     return tuple(cards)
 
 

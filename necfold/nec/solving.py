@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from necfold.errors import NecfoldError
-from necfold.nec.deck import Card, card
+from necfold.nec.deck import Angles, Card, pattern_card
 from necfold.nec.engine import Output, field_requests, nec2c, solve_step
 from necfold.nec.engine.result import Refusal
 from necfold.nec.faults import loaded_segments
@@ -25,7 +25,7 @@ from necfold.units import C
 
 # A lift is kept if its error estimate is within a third of the 3% error bound that users are told.
 _MOST_LIFT_ERROR = 0.01
-_DIRECTIONS = card("RP", 0, 4, 8, 1000, 10, 5, 25, 45)  # in which the lift's error is estimated
+_DIRECTIONS = pattern_card(Angles(10, 25, 4), Angles(5, 45, 8))  # where a lift's error is found
 # nec2c's Sommerfeld ground is off by 10% or more for wires this low and wide (in wavelengths), or
 # this low over a ground of this complex permittivity.
 _NEC2C_LOW, _NEC2C_WIDE, _NEC2C_PERMITTIVITY = 0.2, 0.9, 200

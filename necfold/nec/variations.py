@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from necfold.nec.deck import DIGITS, Card, card
+from necfold.nec.deck import DIGITS, Angles, Card, card, pattern_card
 from necfold.nec.far_field import MOST_DIRECTIONS, lobe_counts
 from necfold.nec.feeds import DeckFeed
 from necfold.nec.guidelines import SLENDERNESS_EXTENDED
@@ -56,9 +56,9 @@ def average_gain(prepared: PreparedRun, mhz: float, engine: str | None = None) -
     span = 1 if run.has_ground else 2
     if span * rings * 4 * spokes > MOST_DIRECTIONS:
         return None
-    angles = (45 / rings, 0, 90 / rings, 90 / spokes)
-    sphere = card("RP", 0, span * rings, 4 * spokes, 1000, *angles, digits=DIGITS)
-    solved = next(solve_run(replace(prepared, run=run), mhz, [sphere], None, engine))
+    theta, phi = Angles(45 / rings, 90 / rings, span * rings), Angles(0, 90 / spokes, 4 * spokes)
+    request = pattern_card(theta, phi, digits=DIGITS)
+    solved = next(solve_run(replace(prepared, run=run), mhz, [request], None, engine))
     (pattern,) = solved.output.patterns
     weights = np.sin(np.radians(pattern["theta_deg"]))
     return float(np.average(10 ** (pattern["gain_dbi"] / 10), weights=weights)) * span / 2

@@ -6,10 +6,11 @@ import re
 import textwrap
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from necfold.batch.blocks import BETWEEN_WARNINGS
 from necfold.batch.sources import swept_columns
+from necfold.models.figures import FIGURES
 from necfold.models.solution import Solution
 from necfold.units import format_ohms
 
@@ -25,25 +26,7 @@ MOST_ROWS = 200
 _MOST_MESSAGES = 20
 _NUMBER = re.compile(r"(?<!line )(?<![\d.])-?\d[\d.e+-]*")  # in a message, except a line's
 _LARGEST_PLAIN = 1e6  # larger numbers are written with an exponent
-
-
-class _Column(NamedTuple):
-    heading: str
-    spec: str
-    trivial: float | None = None  # a column that has only this value is left out
-
-
-_RESULTS = {
-    "vswr": _Column("VSWR", ".3f"),
-    "vswr_radio": _Column("radio VSWR", ".3f"),
-    "gain_dbi": _Column("gain dBi", "z.2f"),
-    "gain_max_dbi": _Column("max dBi", "z.2f"),
-    "front_back_db": _Column("F/B dB", "z.1f", trivial=0),
-    "front_rear_db": _Column("F/R dB", "z.1f"),
-    "side_lobe_db": _Column("side lobe dB", "z.1f"),
-    "bandwidth_mhz": _Column("band MHz", ".3g"),
-}
-_DECK_RESULTS = {"efficiency": _Column("efficiency", ".1%", trivial=1)}
+_TRIVIAL = {"front_back_db": 0, "efficiency": 1}  # a column with only this value is left out
 
 
 def wrapped(text: str, indent: str = "  ") -> str:
@@ -204,9 +187,9 @@ def _result_block(rows: "pd.DataFrame") -> str:
     columns |= {name: _cells(rows[name], ".5g") for name in tuned}
     impedances = rows.reindex(columns=["zin_re", "zin_im", "status"]).itertuples(index=False)
     columns["Z_in ohm"] = [_impedance_cell(*row) for row in impedances]
-    for name, column in (_RESULTS | (_DECK_RESULTS if "tag" in rows else {})).items():
-        if name in rows:
-            cells = _cells(rows[name], column.spec)
-            if column.trivial is None or {*cells} - {"-", format(column.trivial, column.spec)}:
-                columns[column.heading] = cells
+    for name, figure in FIGURES.items():
+        if figure.heading and name in rows and (name != "efficiency" or "tag" in rows):
+            cells = _cells(rows[name], figure.digits)
+            if name not in _TRIVIAL or {*cells} - {"-", format(_TRIVIAL[name], figure.digits)}:
+                columns[figure.heading] = cells
     return aligned(columns, repeat=min(len(keys), 3))

@@ -13,9 +13,9 @@ import numpy as np
 from necfold.antenna.layout import Rod
 from necfold.errors import NecfoldError
 from necfold.importers.deck.wires import DeckWires, Piece
-from necfold.importers.found import Beam, FoundYagi, solve_cards
+from necfold.importers.found import Beam, FoundYagi, solve_with_leeson
 from necfold.models.solution import Solution
-from necfold.nec.deck import Card, card
+from necfold.nec.deck import Angles, Card, card, pattern_card
 from necfold.nec.geometry import Floats
 from necfold.nec.guidelines import SLENDERNESS, SLENDERNESS_EXTENDED
 from necfold.nec.prepare import PreparedRun
@@ -26,7 +26,9 @@ from necfold.units import C, format_ohms
 
 _STEP = 5  # degrees, over the sphere
 # Directive gain, whose average over the sphere is 1 in a sound model.
-_SPHERE = card("RP", 0, 180 // _STEP, 360 // _STEP, 1010, _STEP / 2, 0, _STEP, _STEP)
+_SPHERE = pattern_card(
+    Angles(_STEP / 2, _STEP, 180 // _STEP), Angles(0, _STEP, 360 // _STEP), directive=True
+)
 _MOST_SEGMENTS = 4000  # a larger deck takes minutes to solve
 _COARSE = 0.06  # wavelengths: a longer segment is too coarse
 _NOTED_AVERAGE_DB, _POOR_AVERAGE_DB = 0.05, 0.2  # an error in the deck's average gain
@@ -51,12 +53,14 @@ def beam_of_deck(
     mhz = C / wires.wavelength / 1e6
     theta, phi = math.degrees(math.acos(boom[2])), math.degrees(math.atan2(boom[1], boom[0]))
     free_space = [card("GE") if each.name == "GE" else each for each in cards if each.name != "GN"]
-    free = solve_cards(free_space, mhz, card("RP", 0, 2, 1, 1000, theta, phi, 180), _SPHERE)
+    free = solve_with_leeson(
+        free_space, mhz, pattern_card(Angles(theta, 180, 2), Angles(phi)), _SPHERE
+    )
     output, gains = free.output, free.output.patterns[0]["gain_dbi"]
     if any(each.name == "GN" for each in cards):  # take the lowest of the strongest lobes
         steps = round(min(max(180, 90 * height / wires.wavelength), 4500))
-        cuts = card("RP", 0, steps + 1, 2, 1000, 90, phi, -90 / steps, 180)
-        output = solve_cards(cards, mhz, cuts).output
+        cuts = pattern_card(Angles(90, -90 / steps, steps + 1), Angles(phi, 180, 2))
+        output = solve_with_leeson(cards, mhz, cuts).output
         gains = output.patterns[0]["gain_dbi"].reshape(2, -1)
         gains = gains[:, int(highest_lobe(gains.max(axis=0)))]
     sphere = free.output.patterns[1]
