@@ -7,11 +7,10 @@ import pandas as pd
 
 from necfold.antenna.layout import Rod
 from necfold.models.case import Case, Driver
-from necfold.models.choice import AUTO, best_model
 from necfold.models.drivers.dipole import SplitDipole, Stub
 from necfold.models.drivers.folded import Fold
 from necfold.models.drivers.rod_match import Gamma, Tee
-from necfold.models.mesh import choose_mesh
+from necfold.models.limits import AUTO, best_model, choose_mesh
 from necfold.units import C
 
 HERE = Path(__file__).parent

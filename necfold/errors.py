@@ -1,7 +1,8 @@
-"""The one exception that necfold raises for input it cannot use."""
+"""What users are told: the one exception for input that cannot be used, and warnings as values."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
 
 class NecfoldError(ValueError):
@@ -55,3 +56,19 @@ def choose(value: object, known: Iterable[str]) -> str:
         if isinstance(value, str) and (value == name or folded(value) == folded(name)):
             return name
     raise NecfoldError(f"{shown(value)} is not known; {suggest(value, known)}")
+
+
+class Notice(NamedTuple):
+    """Something to tell the user. `wording` is a format string over `figures`."""
+
+    kind: str
+    wording: str
+    figures: dict[str, float | str]
+
+    def __str__(self) -> str:
+        return self.wording.format_map(self.figures)
+
+
+def notice(kind: str, wording: str, /, **figures: float | str) -> Notice:
+    """A notice. Users' text goes in `figures`, never in `wording`."""
+    return Notice(kind, wording, figures)

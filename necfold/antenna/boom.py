@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from necfold.antenna.stock import read_length_or_zero
+from necfold.antenna.elements import read_length_or_zero
 from necfold.antenna.value import Key, Value, key, one_of
 from necfold.errors import NecfoldError
 from necfold.theory.boom import boom_correction

@@ -1,12 +1,376 @@
-"""The Yagi and its parasitic elements, as their builder describes them: sizes with units."""
+"""The antenna as its builder describes it: its metal, its driver and its parasitic elements.
 
+Every size has its unit. `models/drivers` solves each `kind` of driver.
+"""
+
+import math
 from collections.abc import Iterator
-from dataclasses import MISSING, dataclass
+from dataclasses import KW_ONLY, MISSING, dataclass
+from functools import wraps
+from typing import ClassVar, NamedTuple
 
-from necfold.antenna.drivers import DRIVEN, Driven
-from necfold.antenna.stock import MAX_SECTIONS, Section, read_length_or_zero, read_permittivity
-from necfold.antenna.value import Key, Value, html_table, key, table
-from necfold.units import Length, read_diameter, read_length
+from necfold.antenna.value import Key, Value, html_table, key, one_of, table
+from necfold.errors import NecfoldError, choose
+from necfold.units import (
+    Length,
+    parse_count,
+    parse_length,
+    parse_number,
+    positive,
+    read_capacitance,
+    read_diameter,
+    read_length,
+    within,
+)
+
+MAX_SECTIONS = 20
+
+read_permittivity = within(1, 100)
+
+CONDUCTIVITIES = {  # S/m, at room temperature
+    "lossless": math.inf,
+    "silver": 6.3e7,
+    "copper": 5.8e7,
+    "aluminium": 3.5e7,
+    "aluminum": 3.5e7,
+    "aluminium 6061": 2.5e7,
+    "aluminum 6061": 2.5e7,
+    "brass": 1.5e7,
+    "stainless steel": 1.4e6,
+}
+
+
+def parse_siemens(value: object) -> float:
+    """Read S/m."""
+    return parse_number(value, {"s/m": 1.0})
+
+
+def parse_conductivity(value: object) -> float:
+    """Read a metal's name or S/m. Lossless is infinity."""
+    if isinstance(value, str) and value.strip()[:1].isalpha():
+        return CONDUCTIVITIES[choose(value, CONDUCTIVITIES)]
+    return math.inf if value == math.inf else positive(parse_siemens)(value)
+
+
+def swept_conductivity(value: object) -> float:
+    """`parse_conductivity` without its range check, so a bad swept value fails only its row."""
+    return parse_conductivity(value) if str(value)[:1].isalpha() else parse_siemens(value)
+
+
+@dataclass(frozen=True)
+class Section(Value):
+    """One tube in one half of a tapered element.
+
+    Parameters
+    ----------
+    length : str
+        The length that shows, without any overlap, with its unit: ``"1.8 m"``.
+    diameter : str
+        Its outside diameter, with its unit: ``"25 mm"``.
+
+    Raises
+    ------
+    NecfoldError
+        If a size cannot be read or is not above zero.
+    """
+
+    length: Key[Length] = key(read_length)
+    diameter: Key[Length] = key(read_diameter)
+
+
+class Stock(NamedTuple):
+    """What a study gives for every element that does not give its own."""
+
+    diameter: Length | None = None
+    insulation_thickness: Length | None = None
+    insulation_permittivity: float | None = None
+
+
+@wraps(parse_length)
+def read_length_or_zero(value: object) -> Length:
+    """Read a length that may be zero, such as the thickness of no insulation."""
+    length = parse_length(value)
+    return length if length.value == 0 else read_length(value)
+
+
+def _read_wires(value: object) -> int:
+    if (count := parse_count(value)) not in (2, 3):
+        raise NecfoldError(f"a fold of {count} is not modelled; give 2 or 3")
+    return count
+
+
+class Driven(Value):
+    """The base of every kind of driven element. `kind` is its name in a study file."""
+
+    kind: ClassVar[str]
+    length: Key[Length]
+    diameter: Key[Length | None]
+
+
+@dataclass(frozen=True)
+class FoldedDipole(Driven):
+    """A folded dipole: parallel wires joined at both ends, with one fed at its centre.
+
+    Each size is text with its unit, such as ``"40 mm"``, ``"1/4 in"`` or ``"0.45 wl"``.
+
+    Parameters
+    ----------
+    length : str
+        Between the outermost points of the wires' axis, whatever the shape of the ends.
+    separation : str
+        Between the axes of neighbouring long wires.
+    diameter : str, optional
+        The fed wire's diameter, or a gauge such as ``"12 AWG"``. The default is the study's.
+    other_diameter : str, optional
+        The diameter of the wires that are not fed. The default is ``diameter``.
+    permittivity : float, default 1
+        The line mode's effective relative permittivity, from 1 to 100: 1/v² for twin lead of
+        velocity factor v.
+    plane : {"perpendicular", "parallel"}, default "perpendicular"
+        The fold's plane: perpendicular to the boom with the fed wire below, or parallel to it with
+        the fed wire at the back.
+    ends : {"square", "round"}, default "square"
+        A round end is a semicircle as wide as the fold. Keyword only.
+    wires : {2, 3}, default 2
+        The number of long wires. Three lie in a plane, with the centre one fed. Keyword only.
+    insulation_thickness : str, optional
+        The wall of an insulating jacket; ``"0 mm"`` leaves the metal bare. The default is the
+        study's. Keyword only.
+    insulation_permittivity : float, optional
+        The jacket's relative permittivity, from 1 to 100, such as 2.3 for polyethylene. The default
+        is the study's. Keyword only.
+
+    Raises
+    ------
+    NecfoldError
+        If a value cannot be read or is out of range, or the wires touch.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> fold = nf.FoldedDipole("317 mm", separation="40 mm", diameter="6 mm", ends="round")
+    >>> print(f"{nf.solve(fold, '432 MHz', model='auto').z_in:.0f}")
+    306+4j
+    """
+
+    kind: ClassVar[str] = "folded"
+    length: Key[Length] = key(read_length)
+    separation: Key[Length] = key(read_length)
+    diameter: Key[Length | None] = key(read_diameter, None)
+    other_diameter: Key[Length | None] = key(read_diameter, None)
+    permittivity: Key[float] = key(read_permittivity, 1.0)
+    plane: Key[str] = key(one_of("perpendicular", "parallel"), "perpendicular")
+    _: KW_ONLY
+    ends: Key[str] = key(one_of("square", "round"), "square")
+    wires: Key[int] = key(_read_wires, 2, swept=parse_count)
+    insulation_thickness: Key[Length | None] = key(read_length_or_zero, None)
+    insulation_permittivity: Key[float | None] = key(read_permittivity, None)
+
+    def __check__(self) -> None:
+        _check_known_gap(self.separation, self.diameter, self.other_diameter or self.diameter)
+
+
+@dataclass(frozen=True)
+class Dipole(Driven):
+    """A straight driven element, split and fed at its centre.
+
+    Each size is text with its unit, such as ``"40 mm"``, ``"1/4 in"`` or ``"0.45 wl"``.
+
+    Parameters
+    ----------
+    length : str
+        From tip to tip, with the feed gap.
+    diameter : str, optional
+        The element's diameter, or its tips' if it has ``sections``. It may be a gauge, such as
+        ``"12 AWG"``. The default is the study's.
+    sections : sequence of Section or dict, optional
+        For a tapered element, up to 20 tubes of one half, from the centre outwards and without the
+        tip. By default it is one tube. Keyword only.
+    insulation_thickness : str, optional
+        The wall of an insulating jacket; ``"0 mm"`` leaves the metal bare. The default is the
+        study's. Keyword only.
+    insulation_permittivity : float, optional
+        The jacket's relative permittivity, from 1 to 100, such as 2.3 for polyethylene. The default
+        is the study's. Keyword only.
+
+    Raises
+    ------
+    NecfoldError
+        If a value cannot be read or is out of range.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> dipole = nf.Dipole("965 mm", diameter="6 mm")
+    >>> print(f"{nf.solve(dipole, '146 MHz', model='auto').z_in:.0f}")
+    71-3j
+    """
+
+    kind: ClassVar[str] = "dipole"
+    length: Key[Length] = key(read_length)
+    diameter: Key[Length | None] = key(read_diameter, None)
+    _: KW_ONLY
+    sections: Key[tuple[Section, ...]] = table(Section, most=MAX_SECTIONS)
+    insulation_thickness: Key[Length | None] = key(read_length_or_zero, None)
+    insulation_permittivity: Key[float | None] = key(read_permittivity, None)
+
+
+@dataclass(frozen=True)
+class Hairpin(Value):
+    """A hairpin match: a shorted stub across the terminals of a `Dipole`.
+
+    It is given to a `Study` as ``hairpin``, and hangs below the element. Each size is text with its
+    unit, such as ``"80 mm"``.
+
+    Parameters
+    ----------
+    length : str
+        From the element's axis to the short's.
+    separation : str
+        Between the legs' axes. The dipole's terminals are this far apart.
+    diameter : str, optional
+        The diameter of its wire, which is bare. The default is the dipole's.
+
+    Raises
+    ------
+    NecfoldError
+        If a value cannot be read or is out of range, or the legs touch.
+    """
+
+    length: Key[Length] = key(read_length)
+    separation: Key[Length] = key(read_length)
+    diameter: Key[Length | None] = key(read_diameter, None)
+
+    def __check__(self) -> None:
+        _check_known_gap(self.separation, self.diameter, self.diameter)
+
+
+@dataclass(frozen=True)
+class RodMatch(Driven):
+    """What the T and gamma matches share: an unbroken element, with a rod beside it."""
+
+    length: Key[Length] = key(read_length)
+    separation: Key[Length] = key(read_length)
+    rod_length: Key[Length] = key(read_length)
+    diameter: Key[Length | None] = key(read_diameter, None)
+    rod_diameter: Key[Length | None] = key(read_diameter, None)
+    capacitor: Key[float | None] = key(read_capacitance, None)
+    _: KW_ONLY
+    sections: Key[tuple[Section, ...]] = table(Section, most=MAX_SECTIONS)
+    insulation_thickness: Key[Length | None] = key(read_length_or_zero, None)
+    insulation_permittivity: Key[float | None] = key(read_permittivity, None)
+
+    def __check__(self) -> None:
+        centre = self.sections[0].diameter if self.sections else self.diameter
+        _check_known_gap(self.separation, self.rod_diameter or self.diameter, centre)
+
+
+@dataclass(frozen=True)
+class TeeMatch(RodMatch):
+    """A T match: an unbroken element, fed at the centre of a rod strapped to it at both ends.
+
+    Each size is text with its unit, such as ``"40 mm"``, ``"1/4 in"`` or ``"0.45 wl"``.
+
+    Parameters
+    ----------
+    length : str
+        The element's length, from tip to tip.
+    separation : str
+        From the element's axis to the rod's.
+    rod_length : str
+        Between the two straps.
+    diameter : str, optional
+        The element's diameter, or its tips' if it has ``sections``. It may be a gauge, such as
+        ``"12 AWG"``. The default is the study's.
+    rod_diameter : str, optional
+        The diameter of the rod and its straps. The default is ``diameter``.
+    capacitor : str, optional
+        Each of two equal capacitors, one in series with each side, such as ``"20 pF"``. By default
+        there is none.
+    sections : sequence of Section or dict, optional
+        For a tapered element, up to 20 tubes of one half, from the centre outwards and without the
+        tip. By default it is one tube. Keyword only.
+    insulation_thickness : str, optional
+        The wall of an insulating jacket; ``"0 mm"`` leaves the metal bare. The default is the
+        study's. Keyword only.
+    insulation_permittivity : float, optional
+        The jacket's relative permittivity, from 1 to 100, such as 2.3 for polyethylene. The default
+        is the study's. Keyword only.
+
+    Raises
+    ------
+    NecfoldError
+        If a value cannot be read or is out of range, or the rod touches the element.
+    """
+
+    kind: ClassVar[str] = "tee"
+
+
+@dataclass(frozen=True)
+class GammaMatch(RodMatch):
+    """A gamma match: an unbroken element, fed between its centre and a rod strapped to one arm.
+
+    Each size is text with its unit, such as ``"40 mm"``, ``"1/4 in"`` or ``"0.45 wl"``.
+
+    Parameters
+    ----------
+    length : str
+        The element's length, from tip to tip.
+    separation : str
+        From the element's axis to the rod's.
+    rod_length : str
+        From the element's centre to the strap.
+    diameter : str, optional
+        The element's diameter, or its tips' if it has ``sections``. It may be a gauge, such as
+        ``"12 AWG"``. The default is the study's.
+    rod_diameter : str, optional
+        The diameter of the rod and its straps. The default is ``diameter``.
+    capacitor : str, optional
+        A capacitor in series with the rod, such as ``"20 pF"``. By default there is none.
+    sections : sequence of Section or dict, optional
+        For a tapered element, up to 20 tubes of one half, from the centre outwards and without the
+        tip. By default it is one tube. Keyword only.
+    insulation_thickness : str, optional
+        The wall of an insulating jacket; ``"0 mm"`` leaves the metal bare. The default is the
+        study's. Keyword only.
+    insulation_permittivity : float, optional
+        The jacket's relative permittivity, from 1 to 100, such as 2.3 for polyethylene. The default
+        is the study's. Keyword only.
+
+    Raises
+    ------
+    NecfoldError
+        If a value cannot be read or is out of range, or the rod touches the element.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> gamma = nf.GammaMatch("960 mm", "25 mm", "153 mm", "8 mm", "4 mm", capacitor="7.4 pF")
+    >>> print(f"{nf.solve(gamma, '146 MHz', model='auto').z_in:.0f}")
+    50+0j
+    """
+
+    kind: ClassVar[str] = "gamma"
+
+
+DRIVEN = (FoldedDipole, Dipole, TeeMatch, GammaMatch)  # the first is the default kind
+
+
+def check_gap(separation: Length, fed: Length, other: Length, wavelength: float) -> None:
+    """Refuse two parallel wires of these diameters that touch."""
+    least = (fed.metres(wavelength) + other.metres(wavelength)) / 2
+    if separation.metres(wavelength) <= least * (1 + 1e-9):
+        raise NecfoldError(
+            f"separation: the wires touch at {separation}; it is measured between their axes, so"
+            f" make it more than {Length.of(least, separation.unit, wavelength)}"
+        )
+
+
+def _check_known_gap(separation: Length, fed: Length | None, other: Length | None) -> None:
+    """`check_gap`, unless it must wait for a shared diameter or a frequency."""
+    if fed and other and len({size.unit == "wl" for size in (separation, fed, other)}) == 1:
+        check_gap(separation, fed, other, wavelength=1.0)
+
 
 MAX_DIRECTORS = 200
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from necfold.antenna.stock import parse_siemens
+from necfold.antenna.elements import parse_siemens
 from necfold.antenna.value import Key, Value, key, one_of
 from necfold.errors import NecfoldError
 from necfold.units import Length, positive, read_length, within

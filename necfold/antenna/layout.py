@@ -4,9 +4,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from necfold.antenna.boom import Mount
-from necfold.antenna.drivers import Dipole, FoldedDipole, RodMatch
-from necfold.antenna.elements import Element, Yagi
-from necfold.antenna.stock import Stock
+from necfold.antenna.elements import Dipole, Element, FoldedDipole, RodMatch, Stock, Yagi
 from necfold.errors import NecfoldError
 from necfold.theory.insulation import jacket_factor
 from necfold.theory.taper import Tube

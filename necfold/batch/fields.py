@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
-from necfold.batch.deck_files import DeckBatch, DeckInput, DeckLike, Values, is_deck, sources_in
+from necfold.batch.decks import DeckBatch, DeckInput, DeckLike, Values, is_deck, sources_in
 from necfold.errors import NecfoldError, choose, located
 from necfold.models.radiation import current_columns, pattern_columns
 from necfold.models.solution import Solution, case_of, solve_case
@@ -19,12 +19,10 @@ from necfold.nec.far_field import solve_cut
 from necfold.nec.patterns import CUTS
 from necfold.nec.prepare import Prepared
 from necfold.nec.solving import SolvedRun, solve_run
-from necfold.pool.jobs import Failure, Job, Stored
-from necfold.pool.runner import Runner
+from necfold.pool.runner import Failure, Job, Runner, Stored
 from necfold.pool.workers import TIMEOUT
-from necfold.study.file import StudyLike
+from necfold.study.file import StudyLike, varied
 from necfold.study.study import Study, build_case, path_of
-from necfold.study.variation import varied
 from necfold.units import parse_number
 
 if TYPE_CHECKING:

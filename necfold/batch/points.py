@@ -20,7 +20,7 @@ from necfold.models.interpolation import interpolate
 from necfold.models.limits import check_buildable
 from necfold.models.results import COUPLED, FULL, Peak, Results
 from necfold.models.searches import Search, seek_band, seek_resonance
-from necfold.pool.jobs import Failure
+from necfold.pool.runner import Failure
 from necfold.units import Band
 
 T = TypeVar("T")

@@ -20,8 +20,7 @@ from necfold.models.decks import build_cards
 from necfold.models.full_solve import solve_cards, with_far_field
 from necfold.models.limits import check_buildable, segment_count
 from necfold.models.results import COUPLED, FULL, INTERPOLATED, Directions, Results
-from necfold.pool.jobs import Failure, Job, Stored, attempt
-from necfold.pool.runner import Runner
+from necfold.pool.runner import Failure, Job, Runner, Stored, attempt
 from necfold.study.grid import Indices
 
 _CHECKED_ERROR = (

@@ -1,25 +1,39 @@
-"""`solve`, `sweep` and `run`: from whatever a user has to a solution or a table."""
+"""`solve`, `sweep`, `run` and `deck`: from whatever a user has to a solution, a table or cards."""
 
+import logging
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeGuard, cast
 
-from necfold.batch.deck_files import DeckLike, Values, deck_name, deck_values, is_deck, sources_in
-from necfold.batch.deck_rows import deck_tables, failed_row
+from necfold.batch.decks import (
+    DeckLike,
+    Values,
+    deck_name,
+    deck_tables,
+    deck_values,
+    failed_row,
+    is_deck,
+    open_deck,
+    sources_in,
+)
 from necfold.batch.study_rows import Sweep
-from necfold.errors import NecfoldError, located
+from necfold.errors import NecfoldError, located, notice
 from necfold.files import PathLike
 from necfold.formats.registry import READERS
+from necfold.models.decks import build_deck
+from necfold.models.searches import resonant_length
 from necfold.models.solution import Solution, solve_case
-from necfold.nec.deck import Deck
+from necfold.nec.deck import COLUMNS, Deck
 from necfold.nec.engine import require
+from necfold.nec.prepare import narrowed
 from necfold.pool.runner import Runner
 from necfold.pool.workers import TIMEOUT
-from necfold.study.file import StudyLike, as_study
+from necfold.study.file import StudyLike, as_study, lists_settings, varied
+from necfold.study.grid import Grid
 from necfold.study.study import Study, build_case, path_of
-from necfold.study.variation import lists_settings, varied
 from necfold.units import read_ohms
 
 if TYPE_CHECKING:
@@ -291,3 +305,81 @@ def swept_columns(table: "pd.DataFrame") -> list[str]:
     names = list(table.columns)
     end = names.index("frequency_mhz") if "frequency_mhz" in names else 0
     return [name for name in names[:end] if name not in ("source", "run")]
+
+
+MAX_DECKS = 10_000
+
+_TOO_WIDE = notice("cards", f"some cards need over {COLUMNS} columns, which Fortran NEC-2 cuts off")
+_log = logging.getLogger("necfold")
+
+
+@lists_settings
+def deck(
+    source: StudyLike | DeckLike,
+    *,
+    values: Values | None = None,
+    leeson: bool = False,
+    **settings: object,
+) -> Deck:
+    """Write the NEC-2 deck of an antenna without its sweep, or any model's file as plain NEC-2.
+
+    Doubts about a deck, and what had to be changed in it, are logged as warnings.
+
+    Parameters
+    ----------
+    source : Study, antenna, Deck or path
+        A path may name a study file or a deck (``.nec``, ``.ez`` or ``.maa``).
+    values : dict, optional
+        Sets a study's keys, or a deck's SY symbols and ``frequency``.
+    leeson : bool, default False
+        Whether to correct a deck's elements of stepped diameter by Leeson's method.
+    **settings
+        Arguments of `Study`, which override the source's.
+
+    Returns
+    -------
+    Deck
+        The cards that are solved; ``str()`` gives their text. Unless a study's model is "wire", its
+        driver is the equivalent dipole, and the comments say how to get Z_in from the result.
+
+    Examples
+    --------
+    >>> import necfold as nf
+    >>> deck = nf.deck("decks/worked_example.toml")
+    >>> [card.name for card in deck.cards]
+    ['GW', 'GE', 'EK', 'EX', 'FR', 'RP']
+    """
+    if not isinstance(source, Deck) and not is_deck(source):
+        study = varied(source, settings, values)
+        with located(path_of(study)):
+            return build_deck(build_case(study))
+    with located(name := deck_name(source)):
+        prepared = open_deck(source, deck_values(values, settings), leeson=leeson)
+        plain = narrowed(prepared)
+    notices = prepared.all_notices()
+    notices += [_TOO_WIDE] * any(len(str(each)) > COLUMNS for each in plain.cards)
+    for each in notices:
+        _log.warning("%s: %s", name, each)
+    changes = [f"{each}." for each in notices if each.kind == "leeson"]
+    return replace(plain, comments=(*plain.comments, *changes))
+
+
+def sweep_decks(study: Study) -> Iterator[tuple[str, Deck | NecfoldError]]:
+    """For each point in the table's order, its number as text and its deck or its fault."""
+    with located(path_of(study)):
+        grid = Grid(study)
+        if grid.size > MAX_DECKS:
+            raise NecfoldError(
+                f"sweep: {grid.size:,} decks is over the limit of {MAX_DECKS:,}; use fewer points"
+            )
+    for number, point in enumerate(grid.points(), 1):
+        label = str(number).zfill(len(str(grid.size)))
+        values = ", ".join(f"{key} = {value}" for key, value in zip(grid.keys, point, strict=True))
+        try:
+            with located(f"{path_of(study)}: point {number}"):
+                case = grid.case(point)
+                made = build_deck(case.with_length(resonant_length(case)) if study.retune else case)
+        except NecfoldError as error:
+            yield label, error
+        else:
+            yield label, Deck(made.cards, (*made.comments, f"Point {number}: {values}."))

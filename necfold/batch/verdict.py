@@ -8,22 +8,20 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from necfold.antenna.value import html_table
-from necfold.batch.deck_files import DeckInput, DeckLike, Values, deck_name, deck_values, is_deck
+from necfold.batch.decks import DeckInput, DeckLike, Values, deck_name, deck_values, is_deck
 from necfold.errors import NecfoldError, located
-from necfold.models import limits
 from necfold.models.case import MODELS, Case, Mesh
-from necfold.models.choice import holds, rivals
 from necfold.models.decks import build_cards
+from necfold.models.limits import holds, is_stubby, rivals, segment_warnings
 from necfold.models.solution import Solution, case_of, notices_of, solve_case
 from necfold.nec import engine as engines
-from necfold.nec import variations
 from necfold.nec.deck import Deck
+from necfold.nec.far_field import average_gain, refined, takes_power
 from necfold.nec.prepare import PreparedRun, prepare
 from necfold.nec.solving import solve_run
 from necfold.pool.workers import TIMEOUT, call_in_worker
-from necfold.study.file import StudyLike
+from necfold.study.file import StudyLike, lists_settings, varied
 from necfold.study.study import build_case, path_of
-from necfold.study.variation import lists_settings, varied
 from necfold.units import format_ohms
 
 
@@ -175,9 +173,7 @@ def check(
 
 def check_case(case: Case) -> Check:
     solution = solve_case(case)
-    findings = [
-        Finding("segment rules", "fail", str(each)) for each in limits.segment_warnings(case)
-    ]
+    findings = [Finding("segment rules", "fail", str(each)) for each in segment_warnings(case)]
     findings = findings or [_SOUND_SEGMENTS]
     findings += [
         Finding("model range", "fail" if each.kind == "unsound" else "caution", str(each))
@@ -203,7 +199,7 @@ def _remeshed(case: Case) -> Iterator[Case]:
     for factor in (1.5, 2, 0.7):
         element, side = (max(3, round(count * factor) | 1) for count in case.mesh)
         other = case._replace(mesh=Mesh(element, side))
-        stubby = limits.is_stubby(other)
+        stubby = is_stubby(other)
         if not stubby and other.mesh != case.mesh and not (found and factor < 1):
             found = True
             yield other
@@ -224,9 +220,9 @@ def _convergence(solution: Solution) -> tuple[Finding, float]:
 
 
 def _average_gain(run: PreparedRun, mhz: float, engine: str | None) -> Finding:
-    if variations.takes_power(run):
+    if takes_power(run):
         return Finding("average gain", "skipped", "a network or line takes power")
-    if (average := variations.average_gain(run, mhz, engine)) is None:
+    if (average := average_gain(run, mhz, engine)) is None:
         return Finding("average gain", "skipped", "the pattern has too many lobes to sample")
     status = _AVERAGE_GAIN_ERROR.grade(abs(average - 1))
     return Finding("average gain", status, f"{average:.3f} without losses, where 1 is right")
@@ -273,7 +269,7 @@ def check_deck(deck: DeckInput, engine: str | None) -> Check:
         )
     convergence, drift = Finding("convergence", "skipped", "the segments cannot be cut finer"), 0.0
     with suppress(NecfoldError):  # the finer segments may overlap where the deck's do not
-        if finer := variations.refined(run):
+        if finer := refined(run):
             fine = next(solve_run(finer, mhz, engine=engine))
             drift = max(map(_change, coarse.impedances, fine.impedances))
             detail = f"with segments cut in three, the impedance at {mhz:g} MHz moves {drift:.1%}"

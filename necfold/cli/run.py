@@ -63,7 +63,7 @@ def run(
 
     A run with -o that is stopped carries on when the same command is given again.
     """
-    from necfold.batch.deck_files import sources_in
+    from necfold.batch.decks import sources_in
     from necfold.output import tables, terminal
     from necfold.pool.resume import discard
 
@@ -169,8 +169,8 @@ def deck(
     leeson: options.Leeson = False,
 ) -> None:
     """Write a study's deck, or any deck as plain NEC-2."""
-    from necfold.batch.deck_files import is_deck
-    from necfold.study.variation import varied
+    from necfold.batch.decks import is_deck
+    from necfold.study.file import varied
 
     protect_inputs(output, [source])
     given = assignments("--set", values)
@@ -192,7 +192,7 @@ def deck(
 
 def _write_sweep(study: "nf.Study", folder: Path, stem: str) -> None:
     """Write a deck for each point of the study's sweep."""
-    from necfold.batch.export import sweep_decks
+    from necfold.batch.sources import sweep_decks
 
     decks = {folder / f"{stem}-{number}.nec": each for number, each in sweep_decks(study)}
     try:

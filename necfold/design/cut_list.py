@@ -14,12 +14,11 @@ from necfold.antenna.layout import Jacket, Rod
 from necfold.design.tape import Tape
 from necfold.errors import NecfoldError, choose, located
 from necfold.models.case import Case, Part
-from necfold.models.choice import best_model
+from necfold.models.limits import best_model
 from necfold.models.solution import solve_case
-from necfold.study.file import StudyLike, as_study
+from necfold.study.file import StudyLike, as_study, lists_settings
 from necfold.study.keys import entries
 from necfold.study.study import Study, build_case, path_of
-from necfold.study.variation import lists_settings
 from necfold.units import METRES, Length
 
 if TYPE_CHECKING:

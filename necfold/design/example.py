@@ -5,7 +5,7 @@ import math
 from typing import NamedTuple
 
 from necfold import theory
-from necfold.antenna.drivers import FoldedDipole
+from necfold.antenna.elements import FoldedDipole
 from necfold.batch.sources import solve
 from necfold.units import format_ohms
 

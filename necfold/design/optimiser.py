@@ -8,17 +8,14 @@ from necfold.design.outcome import Figures, Outcome
 from necfold.design.problem import StudyProblem, study_variables
 from necfold.design.search import Search, Specification, boom_length
 from necfold.design.tolerances import BuildErrors, figures_of_builds, metres_of, passed
-from necfold.errors import NecfoldError, located
+from necfold.errors import NecfoldError, Notice, located, notice
 from necfold.models.figures import CRITERIA
 from necfold.models.solution import notices_of, solve_case
 from necfold.nec.geometry import Floats
-from necfold.notices import Notice, notice
-from necfold.pool.progress import progress_bar
-from necfold.pool.runner import Runner
-from necfold.study.file import StudyLike, as_study
+from necfold.pool.runner import Runner, progress_bar
+from necfold.study.file import StudyLike, as_study, lists_settings
 from necfold.study.goal import Goal, limits_of
 from necfold.study.study import Study, as_cut, build_case, path_of, wavelength_of, written_case
-from necfold.study.variation import lists_settings
 from necfold.units import Length, parse_count, parse_seed, positive
 
 DEFAULT_GOAL = Goal(max_vswr=1.5)

@@ -9,13 +9,12 @@ import numpy as np
 
 from necfold.antenna.value import html_table
 from necfold.batch.solver import Accuracy, solve_cases
-from necfold.errors import NecfoldError
+from necfold.errors import NecfoldError, Notice, notice
 from necfold.models.case import Case
 from necfold.models.figures import CRITERIA, FIGURES, LOBE_DIRECTIONS, lobe_figures
 from necfold.models.results import Results
 from necfold.models.solution import Solution, at_terminals
 from necfold.nec.geometry import Floats
-from necfold.notices import Notice, notice
 from necfold.pool.runner import Runner
 from necfold.study.goal import Goal, limits_of
 from necfold.study.study import Study, design_frequency
@@ -99,9 +98,6 @@ class Outcome:
         Whether Ctrl-C ended the search.
     band : tuple of float, or None
         The edges of the band over which the figures hold, or None for the design frequency. [Hz]
-    misses, remarks, cautions : tuple
-        The aims that were missed, other notes, and the model's warnings about the new study. ``str()``
-        gives the text of each.
     """
 
     study: Study

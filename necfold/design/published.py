@@ -19,19 +19,10 @@ import numpy as np
 
 from necfold import theory
 from necfold.antenna.boom import Boom
-from necfold.antenna.drivers import Dipole, Driven, GammaMatch, TeeMatch
-from necfold.antenna.elements import MAX_DIRECTORS
+from necfold.antenna.elements import MAX_DIRECTORS, Dipole, Driven, GammaMatch, TeeMatch
 from necfold.antenna.feed import Feed
 from necfold.antenna.layout import Rod
 from necfold.antenna.value import Size
-from necfold.design.matching import (
-    MATCHED_VSWR,
-    Range,
-    matched,
-    resonant,
-    solve_trial,
-    within_range,
-)
 from necfold.design.sizes import (
     DRIVER_LENGTH,
     Scale,
@@ -42,7 +33,15 @@ from necfold.design.sizes import (
     size_of,
     usual_reference,
 )
-from necfold.design.tuner import matched_by
+from necfold.design.tuner import (
+    MATCHED_VSWR,
+    Range,
+    matched,
+    matched_by,
+    resonant,
+    solve_trial,
+    within_range,
+)
 from necfold.errors import NecfoldError, choose, located
 from necfold.models.solution import Solution, notices_of
 from necfold.nec import engine

@@ -26,8 +26,7 @@ from necfold.models.coupled.solver import surrogate
 from necfold.models.figures import CRITERIA
 from necfold.models.results import Results
 from necfold.nec.geometry import Floats
-from necfold.pool.progress import ProgressBar
-from necfold.pool.runner import Runner
+from necfold.pool.runner import ProgressBar, Runner
 from necfold.study.goal import Goal, limits_of
 
 _MARGIN = 0.01  # that a descent keeps inside every limit, so that rounding cannot cross one

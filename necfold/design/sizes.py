@@ -12,10 +12,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from necfold import theory
-from necfold.antenna.drivers import Driven, FoldedDipole
-from necfold.antenna.elements import Element, Yagi
+from necfold.antenna.elements import Driven, Element, FoldedDipole, Section, Yagi
 from necfold.antenna.layout import Jacket, Rod
-from necfold.antenna.stock import Section
 from necfold.study.file import parse_study, study_text
 from necfold.study.study import Study, design_frequency, wavelength_of
 from necfold.units import METRES, C, Frequency, Length

@@ -16,20 +16,17 @@ from necfold.design.outcome import (
     worst_figures,
     worst_in_band,
 )
-from necfold.errors import NecfoldError, located
+from necfold.errors import NecfoldError, Notice, located
 from necfold.models.case import Case
 from necfold.models.figures import CRITERIA, FIGURES
 from necfold.models.limits import check_buildable
 from necfold.models.solution import notices_of, solve_case
 from necfold.nec.geometry import Floats
-from necfold.notices import Notice
-from necfold.pool.progress import progress_bar
-from necfold.pool.runner import Runner
-from necfold.study.file import StudyLike, as_study
+from necfold.pool.runner import Runner, progress_bar
+from necfold.study.file import StudyLike, as_study, lists_settings
 from necfold.study.goal import Goal, limits_of, parse_error
 from necfold.study.keys import entries
 from necfold.study.study import Study, as_cut, exact_length, path_of, wavelength_of, written_case
-from necfold.study.variation import lists_settings
 from necfold.units import Length, parse_count, parse_seed
 
 if TYPE_CHECKING:
@@ -133,10 +130,6 @@ class Spread:
         The figures of the design itself.
     limits : dict
         The limits that a build must keep, by the goal's keys.
-    cautions : tuple
-        The model's warnings about the design, of which ``warnings`` is the text.
-    scope : object
-        Its ``str()`` names the band, and the end of the feed at which the VSWR is taken.
     """
 
     builds: "pd.DataFrame"

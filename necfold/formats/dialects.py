@@ -9,7 +9,7 @@ import numpy as np
 
 from necfold.formats import circuits
 from necfold.formats.circuits import NecPort
-from necfold.formats.parsed import JacketedSegments, Parsed
+from necfold.formats.wire_model import JacketedSegments, Parsed
 from necfold.nec.deck import GEOMETRY, Card, card
 from necfold.nec.faults import loaded_segments, segment_index
 from necfold.nec.geometry import Structure, expand, unchained, wire_cards

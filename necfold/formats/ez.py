@@ -18,8 +18,7 @@ import numpy as np
 from necfold.errors import NecfoldError, located
 from necfold.formats import circuits
 from necfold.formats.circuits import FixedImpedance, Impedance, Laplace, NecPort, Rlc
-from necfold.formats.parsed import JacketedSegments, Parsed
-from necfold.formats.wire_model import WireModel, conductor_loss
+from necfold.formats.wire_model import JacketedSegments, Parsed, WireModel, conductor_loss
 from necfold.nec.deck import Card, Split, card, comment_lines
 from necfold.nec.geometry import MAX_SEGMENTS, expand
 from necfold.theory.insulation import bare_radius, jacket_factor, jacket_inductance

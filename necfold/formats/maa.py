@@ -22,8 +22,7 @@ from necfold.formats import circuits, maa_mesh
 from necfold.formats.circuits import FixedImpedance, Impedance, Laplace, NecPort, Rlc
 from necfold.formats.expressions import PLAIN_NUMBER
 from necfold.formats.maa_mesh import MaaTube, Spot
-from necfold.formats.parsed import Parsed
-from necfold.formats.wire_model import WireModel, conductor_loss
+from necfold.formats.wire_model import Parsed, WireModel, conductor_loss
 from necfold.nec.deck import Card, Deck, card, comment_lines
 from necfold.nec.geometry import Floats
 from necfold.nec.guidelines import SLENDERNESS

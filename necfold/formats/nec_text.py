@@ -22,7 +22,7 @@ from necfold.formats.expressions import (
     evaluate,
     nearest,
 )
-from necfold.formats.parsed import Parsed
+from necfold.formats.wire_model import Parsed
 from necfold.nec.deck import DIGITS, GEOMETRY, SHAPES, Card, Deck, Split, card, comment_lines
 from necfold.theory.constants import MU0
 from necfold.units import C

@@ -10,7 +10,7 @@ from necfold.files import PathLike, read_bytes
 from necfold.formats.ez import is_ez, read_ez
 from necfold.formats.maa import is_maa, read_maa
 from necfold.formats.nec_text import is_nec, read_nec
-from necfold.formats.parsed import Parsed
+from necfold.formats.wire_model import Parsed
 
 
 class FileFormat(NamedTuple):

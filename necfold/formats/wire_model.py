@@ -1,15 +1,48 @@
-"""A model from a program that has no cards, and the deck that solves it at given frequencies."""
+"""What every reader returns, and the deck for a model from a program that has no cards."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from necfold.errors import NecfoldError
+from necfold.errors import NecfoldError, Notice, notice
 from necfold.formats.circuits import segment_loads, wavelength
 from necfold.nec.deck import DIGITS, Angles, Card, Deck, Split, card, pattern_card
 from necfold.theory.loss import wire_impedance
+
+
+class JacketedSegments(NamedTuple):
+    """Insulation as the file gave it, in metres. The deck holds only its bare equivalent."""
+
+    segments: tuple[int, ...]  # counted from 0, through the whole structure
+    radius: float  # of the bare wire
+    thickness: float
+    permittivity: float
+
+
+@dataclass
+class Parsed:
+    """A file as a plain NEC-2 deck, with what it held beside NEC-2's cards."""
+
+    deck: Deck = field(default_factory=lambda: Deck(()))
+    notices: list[Notice] = field(default_factory=list)
+    jackets: list[JacketedSegments] = field(default_factory=list)
+    # Set where a lone current source became one of 1 V, which changes only currents and fields.
+    level: str | None = None
+    # The deck for other frequencies (MHz), from formats whose loads, lines or mesh follow them.
+    at: Callable[[Sequence[float]], Deck] | None = None
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(map(str, self.notices))
+
+    def note(self, kind: str, wording: str, /, **figures: float | str) -> None:
+        """Add a notice, unless it is there already."""
+        if (new := notice(kind, wording, **figures)) not in self.notices:
+            self.notices.append(new)
+
 
 CircuitPart = Callable[[float], Iterable[Card]]  # MHz → LD, TL and NT cards
 

@@ -7,16 +7,15 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from necfold.antenna.boom import Boom
-from necfold.antenna.drivers import Driven, FoldedDipole, Hairpin
+from necfold.antenna.elements import Driven, FoldedDipole, Hairpin
 from necfold.antenna.ground import Ground
 from necfold.antenna.layout import Rod
 from necfold.design.sizes import Scale, insulation_keys
-from necfold.errors import NecfoldError
+from necfold.errors import NecfoldError, Notice
 from necfold.models.rods import uniform
 from necfold.nec.deck import Angles, Card, Deck, card, pattern_card
 from necfold.nec.prepare import prepare
 from necfold.nec.solving import SolvedRun, solve_run
-from necfold.notices import Notice
 from necfold.units import C
 
 _ELEMENT_LENGTHS = (0.25, 0.75)  # wavelengths

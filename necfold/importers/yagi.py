@@ -4,19 +4,17 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
-from necfold.antenna.drivers import Driven
+from necfold.antenna.elements import Driven
 from necfold.antenna.layout import Rod
 from necfold.antenna.value import Size
 from necfold.batch.sources import solve
-from necfold.design.matching import matched, range_of, resonant, solve_trial, within_range
 from necfold.design.sizes import commented, draft, new_fold, usual_reference
-from necfold.errors import NecfoldError, located
+from necfold.design.tuner import matched, range_of, resonant, solve_trial, within_range
+from necfold.errors import NecfoldError, Notice, located, notice
 from necfold.files import PathLike, read_text
-from necfold.importers.deck.comparison import compare
-from necfold.importers.deck.yagi import yagi_in_deck
+from necfold.importers.deck.yagi import compare, yagi_in_deck
 from necfold.importers.found import FoundYagi
 from necfold.importers.table.yagi import yagi_in_table
-from necfold.notices import Notice, notice
 from necfold.study.study import Study, written_case
 from necfold.units import read_frequency, read_length
 

@@ -20,8 +20,8 @@ from necfold.antenna.boom import Mount
 from necfold.antenna.feed import Feed
 from necfold.antenna.ground import Ground
 from necfold.antenna.layout import Jacket, Point, Rod, Wire
+from necfold.errors import Notice
 from necfold.nec import guidelines
-from necfold.notices import Notice
 from necfold.theory.constants import Values
 from necfold.theory.gap import feed_gap
 from necfold.units import C

@@ -10,13 +10,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from necfold.errors import NecfoldError
+from necfold.errors import NecfoldError, Notice, notice
 from necfold.models.case import Case
 from necfold.models.decks import build_cards, lobe_step
 from necfold.models.results import FULL, Directions, Peak, Results
 from necfold.nec import engine
 from necfold.nec.deck import Angles, Card, Deck, pattern_card
-from necfold.notices import Notice, notice
 from necfold.theory.constants import Values
 from necfold.theory.lobes import highest_lobe
 

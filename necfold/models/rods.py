@@ -11,9 +11,8 @@ from functools import lru_cache
 from itertools import accumulate, pairwise
 
 from necfold.antenna.layout import Jacket, Rod
-from necfold.errors import NecfoldError, located
+from necfold.errors import NecfoldError, Notice, located, notice
 from necfold.models.case import Case
-from necfold.notices import Notice, notice
 from necfold.theory import boom, taper
 from necfold.theory.ends import tip_lengthening
 from necfold.theory.insulation import bare_radius, jacket_inductance

@@ -6,16 +6,15 @@ from functools import cached_property
 
 from necfold import theory
 from necfold.antenna.value import html_table
-from necfold.errors import NecfoldError
-from necfold.models import limits
+from necfold.errors import NecfoldError, Notice
 from necfold.models.case import Case, Terminals
 from necfold.models.decks import build_cards, build_deck
 from necfold.models.figures import FIGURES
 from necfold.models.full_solve import peak_notices, solve_cards, with_far_field
+from necfold.models.limits import check_buildable, segment_warnings
 from necfold.models.results import Results
 from necfold.models.rods import construction_notices
 from necfold.nec.deck import Deck
-from necfold.notices import Notice
 from necfold.theory.matching import accepted_power
 from necfold.units import format_ohms
 
@@ -91,7 +90,7 @@ class Solution:
         """Worked out on first use, as a search reads none."""
         case = self._case
         return (
-            *limits.segment_warnings(case),
+            *segment_warnings(case),
             *case.driver.warnings(case, self._terminals),
             *construction_notices(case),
             *peak_notices(case, self._result, self.gain_dbi),
@@ -178,7 +177,7 @@ def summary(solution: Solution) -> list[tuple[str, str]]:
 
 def solve_case(case: Case) -> Solution:
     """One case, by a full NEC solve."""
-    limits.check_buildable(case)
+    check_buildable(case)
     result = solve_cards(build_cards(case), case.engine)
     return at_terminals(case, with_far_field(case, result, peak=True))
 

@@ -6,8 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import NamedTuple
 
-from necfold.errors import NecfoldError
-from necfold.notices import Notice, notice
+from necfold.errors import NecfoldError, Notice, notice
 
 COLUMNS = 80
 DIGITS = 10  # as many as keep the longest card within nec2c's 132 columns

@@ -9,13 +9,13 @@ from itertools import combinations
 
 import numpy as np
 
+from necfold.errors import Notice, notice
 from necfold.nec.faults import all_ports, loaded_segments, ports
 from necfold.nec.feeds import DeckFeed, is_gyrator
 from necfold.nec.geometry import CONTACT, Bools, Ints, Structure
 from necfold.nec.overlaps import describe_overlaps
 from necfold.nec.runs import Run, is_pattern
 from necfold.nec.tapers import LEAST_STEP, step_notices
-from necfold.notices import Notice, notice
 from necfold.units import C
 
 LONGEST = 0.1  # a segment's length, in wavelengths

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from necfold.errors import Notice, notice
 from necfold.nec.geometry import Floats, Ints, Structure
-from necfold.notices import Notice, notice
 
 _CLEARANCE = 1.01  # in radii
 _LEAST_CROSSING_SINE = 0.25  # wires at under 15 degrees run together rather than cross

@@ -14,7 +14,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from necfold.errors import NecfoldError
+from necfold.errors import NecfoldError, Notice, notice
 from necfold.nec import faults, tapers
 from necfold.nec.deck import COLUMNS, DIGITS, GEOMETRY, Card, Deck, card
 from necfold.nec.feeds import DeckFeed, find_feeds, find_terminals
@@ -31,7 +31,6 @@ from necfold.nec.runs import (
     plan_runs,
     point_count,
 )
-from necfold.notices import Notice, notice
 
 MAX_DECK_POINTS = 200_000_000  # field points, over all runs and frequencies
 REFERENCE = 50.0  # ohms, for a deck that names none

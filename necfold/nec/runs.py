@@ -11,9 +11,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from necfold.errors import Notice
 from necfold.nec.deck import GEOMETRY, Card
 from necfold.nec.geometry import Floats
-from necfold.notices import Notice
 
 DEFAULT_MHZ = 299.8  # NEC-2's frequency until an FR card sets one
 MAX_FREQUENCIES = 20_000

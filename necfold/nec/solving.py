@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from necfold.errors import NecfoldError
+from necfold.errors import NecfoldError, Notice, notice
 from necfold.nec.deck import Angles, Card, pattern_card
 from necfold.nec.engine import Output, field_requests, nec2c, solve_step
 from necfold.nec.engine.result import Refusal
@@ -19,7 +19,6 @@ from necfold.nec.geometry import Structure
 from necfold.nec.overlaps import Lift, describe_overlaps, find_overlaps, lift_clear, shifted
 from necfold.nec.prepare import PreparedRun, remeshed
 from necfold.nec.runs import Run
-from necfold.notices import Notice, notice
 from necfold.theory.constants import MU0
 from necfold.units import C
 

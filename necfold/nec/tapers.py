@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from necfold.errors import Notice, notice
 from necfold.nec.faults import all_ports, loaded_segments
 from necfold.nec.geometry import CONTACT, Floats, Ints, Structure
 from necfold.nec.runs import Run
-from necfold.notices import Notice, notice
 from necfold.theory.taper import NEAR_RESONANCE, Tube, leeson
 from necfold.units import C
 

@@ -15,13 +15,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from necfold.batch.deck_files import is_deck
+from necfold.batch.decks import is_deck
 from necfold.batch.sources import run, solve
 from necfold.design.tolerances import Spread, tolerance
 from necfold.errors import NecfoldError, choose, located
 from necfold.files import PathLike, check_writable, replacing
 from necfold.output import band, plot
-from necfold.output.labels import short_names
+from necfold.output.columns import distinguishing, in_order, short_names, varying
 from necfold.output.measurement import Measurement, read_measured
 from necfold.output.plot import builds
 from necfold.output.plot.curves import Traces, abscissa, grouped, names_of
@@ -29,7 +29,6 @@ from necfold.output.plot.distributions import MODES_SIZE
 from necfold.output.plot.drawing import DeckWires, fit
 from necfold.output.plot.polar import Design
 from necfold.output.plot.style import COLOURS, literal, warn
-from necfold.output.series import distinguishing, in_order, varying
 from necfold.output.tables import READABLE, read_table
 from necfold.study.file import as_study
 from necfold.study.study import Study, design_frequency, path_of

@@ -23,16 +23,14 @@ from necfold.models.searches import band_edges
 from necfold.models.solution import Solution, case_of, summary
 from necfold.nec import engine
 from necfold.output import band, plot
+from necfold.output.columns import element_name, heading, port, varying, where, words
 from necfold.output.figures import blank, write_figure
-from necfold.output.labels import element_name, heading, words
 from necfold.output.measurement import Measurement, read_measured
 from necfold.output.plot.curves import measurement_warnings, scale_vswr
 from necfold.output.plot.drawing import fit
 from necfold.output.plot.style import GREY
-from necfold.output.series import port, varying, where
-from necfold.study.file import StudyLike, as_study, study_text
+from necfold.study.file import StudyLike, as_study, lists_settings, study_text
 from necfold.study.study import Study, as_cut, path_of
-from necfold.study.variation import lists_settings
 from necfold.units import Band, Frequency
 from necfold.version import __version__
 

@@ -15,8 +15,7 @@ import numpy as np
 from necfold import theory
 from necfold.errors import NecfoldError, located, shown
 from necfold.files import PathLike, check_writable, read_text, replacing, write_text
-from necfold.output.labels import is_result, is_study_key
-from necfold.output.series import distinguishing, in_order, port
+from necfold.output.columns import distinguishing, in_order, is_result, is_study_key, port
 
 if TYPE_CHECKING:
     import pandas as pd

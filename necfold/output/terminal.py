@@ -8,8 +8,8 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from necfold.batch.blocks import BETWEEN_WARNINGS
 from necfold.batch.sources import swept_columns
+from necfold.batch.study_rows import BETWEEN_WARNINGS
 from necfold.models.figures import FIGURES
 from necfold.models.solution import Solution
 from necfold.units import format_ohms

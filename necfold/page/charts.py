@@ -9,7 +9,7 @@ from bokeh.models import BoxAnnotation, ColumnDataSource, DataRange1d, Range1d, 
 from bokeh.plotting import figure
 
 from necfold.models.solution import case_of
-from necfold.output.labels import label
+from necfold.output.columns import label
 from necfold.output.plot.style import COLOURS, GREY
 from necfold.page.snapshot import Snapshot
 

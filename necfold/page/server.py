@@ -9,9 +9,8 @@ from socket import socket
 
 from necfold.errors import NecfoldError, located
 from necfold.page.snapshot import band_of, starting_point, whole
-from necfold.study.file import StudyLike, as_study
+from necfold.study.file import StudyLike, as_study, lists_settings
 from necfold.study.study import Study, path_of
-from necfold.study.variation import lists_settings
 
 LOOPBACK = "127.0.0.1"
 

@@ -17,7 +17,7 @@ from bokeh.models import Button, Column, Div, Row, Slider, Spinner
 from necfold.design.tuner import tune
 from necfold.errors import NecfoldError
 from necfold.models.solution import case_of, summary
-from necfold.output.labels import label
+from necfold.output.columns import label
 from necfold.page.charts import PINNED, charts
 from necfold.page.snapshot import Snapshot, band_of, quick, whole
 from necfold.study.axes import cell

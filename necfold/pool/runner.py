@@ -4,22 +4,105 @@ Jobs go out in chunks: to the caller's executor if there is one, or else to this
 or into this process where there is too little work to be worth starting those.
 """
 
+import hashlib
 import logging
 import math
+import sys
 import time
+from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Self, TypeVar, cast
+from typing import Generic, Protocol, Self, TypeVar, cast
 
 from necfold.errors import NecfoldError, located
 from necfold.files import PathLike
-from necfold.pool.jobs import Done, Failure, Job, R, Stored, Task, run_tasks
-from necfold.pool.progress import progress_bar
 from necfold.pool.resume import ResumeFile
 from necfold.pool.workers import TIMEOUT, Pool, WorkerLost, call_in_worker, core_count
 from necfold.units import parse_count, parse_number, positive
+
+R = TypeVar("R")
+R_co = TypeVar("R_co", covariant=True)
+Stored = dict[bytes, str]  # finished solves as JSON, by their keys in the resume file
+
+
+class Job(ABC, Generic[R_co]):
+    """Work that a `Runner` may do in any process, so it must be able to be pickled."""
+
+    def seconds(self) -> float:
+        """A rough cost. Infinity marks a job that must run in a worker, under the time limit."""
+        return math.inf
+
+    def resume_keys(self) -> Iterable[bytes]:
+        """The keys of the solves that it could take from a resume file."""
+        return ()
+
+    @abstractmethod
+    def run(self, stored: Stored | None = None) -> R_co:
+        """Do the work. With a resume file, reuse the `stored` solves and add new ones to them."""
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Why there is no result, in place of one."""
+
+    message: str
+
+
+def key_of(*identity: object) -> bytes:
+    """A resume key, from all that a solve depends on. Each part must have an exact `repr`."""
+    return hashlib.blake2b(repr(identity).encode(errors="replace"), digest_size=16).digest()
+
+
+def attempt(function: Callable[..., R], *arguments: object) -> R | Failure:
+    """The function's result, or its error as a value."""
+    try:
+        return function(*arguments)
+    except NecfoldError as error:
+        return Failure(str(error))
+
+
+Task = tuple[Job[object], Stored | None]  # a job, and the solves that are stored for it
+Done = tuple[object, Stored]  # its result, and the solves that it has added
+
+
+def run_tasks(tasks: Sequence[Task]) -> list[Done]:
+    done: list[Done] = []
+    for job, stored in tasks:
+        after = None if stored is None else dict(stored)
+        result = attempt(job.run, after)
+        added = {key: text for key, text in (after or {}).items() if key not in (stored or {})}
+        done.append((result, added))
+    return done
+
+
+class ProgressBar(Protocol):
+    n: int  # steps done
+
+    def update(self, steps: int = 1, /) -> object: ...
+
+
+@dataclass
+class _HiddenBar:
+    n: int = 0
+
+    def update(self, steps: int = 1, /) -> None:
+        self.n += steps
+
+
+@contextmanager
+def progress_bar(total: int | None, unit: str, wanted: bool = True) -> Iterator[ProgressBar]:
+    """A tqdm bar on standard error. It is silent when piped, and for work under a second."""
+    if wanted and ("ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())):
+        from tqdm import tqdm
+
+        with tqdm(total=total, unit=f" {unit}", delay=1, leave=False) as bar:
+            yield bar
+    else:
+        yield _HiddenBar()
+
 
 _CHUNK_SECONDS = 0.1
 _CHUNK_ITEMS = 500

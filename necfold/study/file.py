@@ -1,23 +1,23 @@
-"""Study files: reading their TOML, and writing it back.
+"""Study files, and the study that a call's source, settings and options add up to.
 
 A study remembers the text that it was read from. Saving compares the study with what that text
 says, and rewrites only the keys that differ, so the user's comments and spellings are kept.
 """
 
+import inspect
 import math
 import os
 import re
 import tomllib
-from collections.abc import Mapping, MutableMapping
+from collections.abc import Callable, Mapping, MutableMapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from necfold.antenna.elements import Antenna, Yagi
-from necfold.antenna.stock import CONDUCTIVITIES
+from necfold.antenna.elements import CONDUCTIVITIES, Antenna, Yagi
 from necfold.antenna.value import SPELLINGS, Implied, Value, keys_of, kind_of, known_keys
 from necfold.errors import NecfoldError, located, shown
 from necfold.files import PathLike, read_text, write_text
-from necfold.study.keys import INLINE
+from necfold.study.keys import INLINE, spelled
 from necfold.study.study import Study, path_of, remembering, text_of
 from necfold.units import Length, Quantity
 
@@ -253,3 +253,47 @@ def _plain(value: object, usual: str = "") -> object:
     if value == math.inf:
         return "lossless"
     return int(value) if isinstance(value, float) and value.is_integer() and value < 1e5 else value
+
+
+F = TypeVar("F", bound=Callable[..., object])
+
+_SETTINGS_ENTRY = re.compile(r"(?m)^\*\*settings.*\n(?: .*\n)+")
+_PARAMETER_ENTRY = re.compile(r"(?m)^(\w+) : (.*?)(?:, default .*|, optional)?\n((?: .*\n)+)")
+
+
+def lists_settings(function: F) -> F:
+    """Show the arguments of `Study` in place of `**settings`, in a signature and its docstring.
+
+    They are described once, in the docstring of `Study`.
+    """
+    signature = inspect.signature(function)
+    own = [each for each in signature.parameters.values() if each.kind != each.VAR_KEYWORD]
+    _, *names = inspect.signature(Study).parameters
+    names = [name for name in names if name not in signature.parameters]
+    added = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None) for name in names
+    ]
+    vars(function)["__signature__"] = signature.replace(parameters=[*own, *added])
+    entries = "".join(
+        f"{name} : {kind}, default the study's own\n{text}"
+        for name, kind, text in _PARAMETER_ENTRY.findall(inspect.getdoc(Study) or "")
+        if name in names
+    )
+    function.__doc__ = _SETTINGS_ENTRY.sub(lambda _: entries, inspect.getdoc(function) or "")
+    return function
+
+
+def varied(
+    source: StudyLike,
+    settings: Mapping[str, object],
+    values: Mapping[str, object] | None,
+    over: Mapping[str, object] | None = None,
+) -> Study:
+    """A study with keys set and sweeps added. A key that is set is no longer swept."""
+    study = as_study(source, settings)
+    if not values and not over:
+        return study
+    with located(path_of(study)):
+        fixed = set(map(spelled, values or {}))
+        axes = {key: axis for key, axis in study.sweep.items() if key not in fixed}
+        return study.with_values(values or {}).replace(sweep={**axes, **(over or {})})

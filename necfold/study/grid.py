@@ -11,9 +11,7 @@ from numpy.typing import NDArray
 
 from necfold.errors import NecfoldError, located
 from necfold.models.case import Case, Mesh
-from necfold.models.choice import AUTO, best_model
-from necfold.models.limits import check_buildable
-from necfold.models.mesh import shared_mesh
+from necfold.models.limits import AUTO, best_model, check_buildable, shared_mesh
 from necfold.study.axes import cell
 from necfold.study.keys import column_name
 from necfold.study.study import Study, design_frequency, written_case

@@ -7,18 +7,19 @@ from functools import lru_cache
 from typing import Any
 
 from necfold.antenna.boom import Boom
-from necfold.antenna.drivers import DRIVEN, Hairpin
-from necfold.antenna.elements import Yagi
-from necfold.antenna.feed import Feed
-from necfold.antenna.ground import Ground
-from necfold.antenna.layout import lay_out
-from necfold.antenna.stock import (
+from necfold.antenna.elements import (
+    DRIVEN,
+    Hairpin,
     Stock,
+    Yagi,
     parse_conductivity,
     read_length_or_zero,
     read_permittivity,
     swept_conductivity,
 )
+from necfold.antenna.feed import Feed
+from necfold.antenna.ground import Ground
+from necfold.antenna.layout import lay_out
 from necfold.antenna.value import (
     Key,
     Parser,
@@ -34,10 +35,8 @@ from necfold.antenna.value import (
 )
 from necfold.errors import NecfoldError, located
 from necfold.models.case import MODELS, Case, Mesh
-from necfold.models.choice import AUTO, best_model
 from necfold.models.drivers import driver_of
-from necfold.models.limits import check_buildable
-from necfold.models.mesh import choose_mesh, parse_segments
+from necfold.models.limits import AUTO, best_model, check_buildable, choose_mesh, parse_segments
 from necfold.models.searches import resonant_length
 from necfold.nec.engine import ENGINES
 from necfold.study import keys

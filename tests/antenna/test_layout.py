@@ -4,8 +4,8 @@ import pytest
 from pytest import approx
 
 import necfold as nf
+from necfold.antenna.elements import Stock
 from necfold.antenna.layout import Rod, check_clear, lay_out
-from necfold.antenna.stock import Stock
 from necfold.theory.taper import Tube
 
 DRIVEN = Rod("driven", 0.0, 1.0, 0.003)

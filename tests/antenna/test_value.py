@@ -3,7 +3,7 @@
 import pytest
 
 from necfold import Dipole, FoldedDipole, NecfoldError, Yagi
-from necfold.antenna.stock import swept_conductivity
+from necfold.antenna.elements import swept_conductivity
 from necfold.antenna.value import instance_of, keys_of, known_keys, read_flag
 
 

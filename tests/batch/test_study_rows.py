@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 import necfold as nf
-from necfold.batch.blocks import Block
+from necfold.batch.study_rows import Block
 from tests.helpers import DATA, FOLD, YAGI, complex_column, nec2c, needs_nec2c, printed_z, span
 
 

@@ -2,8 +2,7 @@
 
 import struct
 
-from necfold.batch.deck_files import DeckInput
-from necfold.batch.deck_rows import SolveDeck
+from necfold.batch.decks import DeckInput, SolveDeck
 from necfold.formats.registry import DeckFile
 
 DIPOLE = (0, -0.49, 0, 0, 0.49, 0, 0.004, 21)  # ends, diameter, segments: helpers.DIPOLE_DECK

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import necfold as nf
-from necfold.models.mesh import shared_mesh
+from necfold.models.limits import shared_mesh
 from necfold.models.searches import band_edges, run_search, seek_band, seek_resonance
 from necfold.models.solution import notices_of
 from necfold.study.study import build_case, written_case

@@ -2,8 +2,7 @@
 
 import pandas as pd
 
-from necfold.batch.deck_files import DeckInput
-from necfold.batch.deck_rows import SolveDeck
+from necfold.batch.decks import DeckInput, SolveDeck
 from necfold.batch.fields import DeckFields
 from necfold.formats.registry import DeckFile
 from tests.helpers import DATA

@@ -11,8 +11,8 @@ from pytest import approx
 import necfold as nf
 from necfold.cli.plot import plot
 from necfold.output import band, figures
+from necfold.output.columns import label
 from necfold.output.figures import KINDS, draw
-from necfold.output.labels import label
 from necfold.study.keys import entries
 from tests.helpers import DATA, STUDY, YAGI, span
 

@@ -8,7 +8,7 @@ import skrf
 from pytest import approx
 
 import necfold as nf
-from necfold.output.series import varying
+from necfold.output.columns import varying
 from necfold.output.terminal import messages, results_text
 from tests.helpers import YAGI, complex_column, span
 

@@ -12,11 +12,9 @@ import pandas as pd
 import pytest
 
 import necfold as nf
-from necfold.batch.blocks import Block
+from necfold.batch.study_rows import Block
 from necfold.pool import runner
-from necfold.pool.jobs import Failure, Job
-from necfold.pool.progress import progress_bar
-from necfold.pool.runner import Runner
+from necfold.pool.runner import Failure, Job, Runner, progress_bar
 from necfold.pool.workers import Worker
 from tests.helpers import DIPOLE_DECK, NECFOLD, YAGI, span, wait_until
 
@@ -115,7 +113,7 @@ def test_workers_import_no_heavy_library():
     worker = Worker()
     try:
         worker.call(nf.solve, YAGI, timeout=None)
-        worker.call(exec, "import necfold.batch.deck_rows, necfold.batch.study_rows", timeout=None)
+        worker.call(exec, "import necfold.batch.decks, necfold.batch.study_rows", timeout=None)
         modules = worker.call(eval, "set(__import__('sys').modules)", timeout=None)
     finally:
         worker.close()

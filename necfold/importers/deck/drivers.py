@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from necfold.antenna.drivers import Dipole, Driven, GammaMatch, Hairpin, TeeMatch
+from necfold.antenna.elements import Dipole, Driven, GammaMatch, Hairpin, TeeMatch
 from necfold.antenna.layout import Rod
 from necfold.design.sizes import Scale, stock_keys
-from necfold.errors import NecfoldError
+from necfold.errors import NecfoldError, Notice, notice
 from necfold.importers.deck.wires import DeckWires, Piece, no_yagi
 from necfold.importers.found import fold_of
 from necfold.nec.deck import Card, card
@@ -23,7 +23,6 @@ from necfold.nec.faults import ports
 from necfold.nec.geometry import Floats, Ints, Structure
 from necfold.nec.prepare import PreparedRun
 from necfold.nec.runs import Run
-from necfold.notices import Notice, notice
 from necfold.units import C
 
 _TINY = 0.1  # wavelengths: a shorter wire with a network on it is only a port, wherever it is

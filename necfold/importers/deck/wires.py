@@ -13,15 +13,14 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
+from necfold.antenna.elements import MAX_SECTIONS
 from necfold.antenna.layout import Jacket, Rod
-from necfold.antenna.stock import MAX_SECTIONS
-from necfold.errors import NecfoldError
-from necfold.formats.parsed import JacketedSegments
+from necfold.errors import NecfoldError, Notice, notice
+from necfold.formats.wire_model import JacketedSegments
 from necfold.nec.deck import Card
 from necfold.nec.faults import loaded_segments
 from necfold.nec.geometry import Floats, Ints
 from necfold.nec.prepare import PreparedRun
-from necfold.notices import Notice, notice
 from necfold.theory.constants import MU0
 from necfold.theory.insulation import jacket_inductance
 from necfold.theory.taper import Tube

@@ -15,8 +15,7 @@ from itertools import islice, pairwise, takewhile, zip_longest
 from typing import NamedTuple
 
 from necfold.antenna.elements import MAX_DIRECTORS
-from necfold.errors import NecfoldError, located, shown
-from necfold.notices import Notice, notice
+from necfold.errors import NecfoldError, Notice, located, notice, shown
 from necfold.units import Length, parse_diameter
 
 # Headings, units and elements' names.

@@ -11,12 +11,11 @@ from itertools import accumulate, count, pairwise, takewhile
 from typing import NamedTuple
 
 from necfold.antenna.boom import Boom
-from necfold.antenna.drivers import DRIVEN, Driven, FoldedDipole, Hairpin
+from necfold.antenna.elements import DRIVEN, Driven, FoldedDipole, Hairpin, read_permittivity
 from necfold.antenna.layout import Jacket, Rod
-from necfold.antenna.stock import read_permittivity
 from necfold.antenna.value import Size, keys_of
 from necfold.design.sizes import Scale, stock_keys
-from necfold.errors import NecfoldError, choose, located, shown
+from necfold.errors import NecfoldError, choose, located, notice, shown
 from necfold.importers.found import FoundYagi, check_apart, check_lengths, facing_beam, fold_of
 from necfold.importers.table.reader import (
     DIRECTOR,
@@ -26,7 +25,6 @@ from necfold.importers.table.reader import (
     REFLECTOR,
     ElementTable,
 )
-from necfold.notices import notice
 from necfold.theory.taper import Tube
 from necfold.units import METRES, C, read_diameter
 

@@ -7,8 +7,7 @@ Its class method `of(driven, wavelength, shared)` turns those keys into sizes in
 from functools import lru_cache
 from typing import Any
 
-from necfold.antenna.drivers import Driven, Hairpin
-from necfold.antenna.stock import Stock
+from necfold.antenna.elements import Driven, Hairpin, Stock
 from necfold.errors import NecfoldError
 from necfold.models.case import Driver
 from necfold.models.drivers.dipole import SplitDipole

@@ -16,14 +16,12 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple, Self
 
 from necfold import theory
-from necfold.antenna.drivers import Dipole, Hairpin, check_gap
+from necfold.antenna.elements import Dipole, Hairpin, Stock, check_gap
 from necfold.antenna.layout import Point, Rod, Wire, rod_of
-from necfold.antenna.stock import Stock
-from necfold.errors import NecfoldError, located
+from necfold.errors import NecfoldError, Notice, located, notice
 from necfold.models import rods
 from necfold.models.case import NO_MODE, NOT_Z_IN, Bound, Case, Driver, Mark, Part, Terminals
 from necfold.models.drivers import validity
-from necfold.notices import Notice, notice
 from necfold.theory import gap
 from necfold.theory.taper import Tube
 from necfold.units import Length, format_ohms

@@ -19,15 +19,13 @@ from itertools import accumulate, pairwise, product
 from typing import NamedTuple, Self
 
 from necfold import theory
-from necfold.antenna.drivers import FoldedDipole, check_gap
+from necfold.antenna.elements import FoldedDipole, Stock, check_gap
 from necfold.antenna.layout import Point, Rod, Wire, diameter_of, jacket_of
-from necfold.antenna.stock import Stock
-from necfold.errors import NecfoldError, located
+from necfold.errors import NecfoldError, Notice, located, notice
 from necfold.models.case import NOT_Z_IN, Bound, Case, Driver, Mark, Part, Terminals
 from necfold.models.drivers import validity
 from necfold.models.drivers.validity import CROWDED, ENDS_MATTER, SpacingErrors, about
 from necfold.nec.guidelines import SHORTEST
-from necfold.notices import Notice, notice
 from necfold.theory import crowding, ends, gap
 from necfold.theory.insulation import bare_radius, jacket_inductance, twin_lead_factor
 from necfold.theory.line import bipolar_coordinates, cross_section

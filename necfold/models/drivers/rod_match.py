@@ -12,15 +12,13 @@ from itertools import accumulate, pairwise
 from typing import ClassVar, Self
 
 from necfold import theory
-from necfold.antenna.drivers import RodMatch
+from necfold.antenna.elements import RodMatch, Stock
 from necfold.antenna.layout import Point, Rod, Wire, diameter_of, rod_of
-from necfold.antenna.stock import Stock
-from necfold.errors import NecfoldError
+from necfold.errors import NecfoldError, Notice, notice
 from necfold.models import rods
 from necfold.models.case import NOT_Z_IN, Bound, Case, Mark, Part, Terminals
 from necfold.models.drivers import validity
 from necfold.models.drivers.dipole import StraightDriver
-from necfold.notices import Notice, notice
 from necfold.theory.line import CrossSection, cross_section
 from necfold.theory.rod_match import MATCHES, MatchGeometry, classical_match, rod_match
 from necfold.units import format_ohms

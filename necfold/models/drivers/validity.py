@@ -11,10 +11,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from necfold.antenna.layout import Jacket, Rod
-from necfold.errors import NecfoldError
+from necfold.errors import NecfoldError, Notice, notice
 from necfold.models.case import Case, Terminals
 from necfold.models.rods import as_segmented, uniform
-from necfold.notices import Notice, notice
 from necfold.theory.crowding import Crowding, Neighbour, crowding, rough_impedance
 from necfold.theory.ends import tip_lengthening
 

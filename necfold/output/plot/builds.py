@@ -4,9 +4,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from necfold.design.tolerances import Spread
-from necfold.output.labels import RESULTS, label, quantity, words
+from necfold.output.columns import RESULTS, column_for, label, quantity, words
 from necfold.output.plot.style import COLOURS, GREY, SHADE, axes, caption, finish
-from necfold.output.series import column_for
 
 
 def tolerance(spread: Spread | pd.DataFrame, *, ax: Axes | None = None) -> Axes:

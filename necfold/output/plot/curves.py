@@ -17,19 +17,22 @@ from pandas.api.types import is_numeric_dtype
 
 from necfold import theory
 from necfold.errors import NecfoldError
-from necfold.output.labels import label, quantity, short_names, words
-from necfold.output.measurement import Measured, Measurement, read_measured
-from necfold.output.plot import style
-from necfold.output.plot.style import COLOURS, DASHES, GREY, MARKERS, Pen
-from necfold.output.series import (
+from necfold.output.columns import (
     column_for,
     distinguishing,
     gain_column,
+    label,
     port,
+    quantity,
     reference_of,
+    short_names,
     varying,
     where,
+    words,
 )
+from necfold.output.measurement import Measured, Measurement, read_measured
+from necfold.output.plot import style
+from necfold.output.plot.style import COLOURS, DASHES, GREY, MARKERS, Pen
 
 _MOST_CURVES = 200
 _MOST_NAMED = 16  # more values of one number than this are read off a colour bar

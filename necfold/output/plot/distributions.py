@@ -7,14 +7,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from necfold.batch import fields
-from necfold.batch.deck_files import is_deck
+from necfold.batch.decks import is_deck
 from necfold.errors import NecfoldError
 from necfold.models.radiation import ModeCurrents, mode_currents
 from necfold.models.solution import Solution, case_of
-from necfold.output.labels import element_name
+from necfold.output.columns import column_for, element_name, middle_solution
 from necfold.output.plot.polar import Design
 from necfold.output.plot.style import COLOURS, DASHES, GREY, Pen, axes, caption, finish, ramp, title
-from necfold.output.series import column_for, middle_solution
 from necfold.study.file import StudyLike
 
 _ANTENNA_MODE = (

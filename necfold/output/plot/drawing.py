@@ -19,7 +19,7 @@ from matplotlib.typing import ColorType
 from numpy.typing import ArrayLike, NDArray
 
 from necfold.antenna.layout import Point, Rod, Wire
-from necfold.batch.deck_files import DeckLike, deck_name, is_deck, open_deck
+from necfold.batch.decks import DeckLike, deck_name, is_deck, open_deck
 from necfold.batch.fields import Source
 from necfold.design.cut_list import building_unit
 from necfold.design.tape import Tape
@@ -27,9 +27,8 @@ from necfold.errors import located
 from necfold.models.case import Case, Mark
 from necfold.models.solution import Solution, case_of
 from necfold.output.plot.style import BACKING, COLOURS, GREY, axes, finish, literal, title
-from necfold.study.file import StudyLike, as_study
+from necfold.study.file import StudyLike, as_study, lists_settings
 from necfold.study.study import build_case, path_of
-from necfold.study.variation import lists_settings
 from necfold.units import C, Length
 
 X, Y, Z = range(3)

@@ -13,10 +13,9 @@ from numpy.typing import NDArray
 from pandas.api.types import is_numeric_dtype
 
 from necfold.errors import NecfoldError
-from necfold.output.labels import label
+from necfold.output.columns import column_for, distinguishing, gain_column, label, varying
 from necfold.output.plot.curves import note_conditions, require
 from necfold.output.plot.style import axes, finish, literal
-from necfold.output.series import column_for, distinguishing, gain_column, varying
 
 _MOST_TICKS = 9
 _MOST_PRINTED = 11  # cells each way that still have room for their values

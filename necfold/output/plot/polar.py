@@ -10,12 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.projections.polar import PolarAxes
 
 from necfold.batch import fields
-from necfold.batch.deck_files import DeckLike, deck_name, is_deck, open_deck
+from necfold.batch.decks import DeckLike, deck_name, is_deck, open_deck
 from necfold.errors import NecfoldError, choose, located
 from necfold.models.solution import Solution, case_of
-from necfold.output.labels import short_names
+from necfold.output.columns import middle_solution, short_names
 from necfold.output.plot.style import BACKING, COLOURS, DASHES, axes, literal, title
-from necfold.output.series import middle_solution
 from necfold.study.file import StudyLike
 
 Design: TypeAlias = "fields.Source | pd.DataFrame"

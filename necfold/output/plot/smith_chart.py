@@ -8,11 +8,10 @@ from matplotlib.text import Annotation
 from numpy.typing import NDArray
 
 from necfold import theory
-from necfold.output.labels import quantity, words
+from necfold.output.columns import port, quantity, reference_of, where, words
 from necfold.output.measurement import Measured
 from necfold.output.plot.curves import Trace, Traces, measured_curves
 from necfold.output.plot.style import BACKING, GREY, SHADE, Pen, axes, legend, literal, title
-from necfold.output.series import port, reference_of, where
 
 _GRID_VALUES = (0.2, 0.5, 1, 2, 5)  # normalised resistances and reactances
 _SMOOTH_POINTS = 200
