@@ -1,6 +1,6 @@
 """What users are told: the one exception for input that cannot be used, and warnings as values."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -59,16 +59,16 @@ def choose(value: object, known: Iterable[str]) -> str:
 
 
 class Notice(NamedTuple):
-    """Something to tell the user. `wording` is a format string over `figures`."""
+    """A warning or a note. People read its `text`, and code only its `kind` and any `figures`."""
 
     kind: str
-    wording: str
-    figures: dict[str, float | str]
+    text: str
+    figures: Mapping[str, float | str] = {}
 
     def __str__(self) -> str:
-        return self.wording.format_map(self.figures)
+        return self.text
 
 
 def notice(kind: str, wording: str, /, **figures: float | str) -> Notice:
     """A notice. Users' text goes in `figures`, never in `wording`."""
-    return Notice(kind, wording, figures)
+    return Notice(kind, wording.format_map(figures), figures)

@@ -53,7 +53,7 @@ def run_notices(
     yield from _thick_segments(run, antenna)
     for each in describe_overlaps(structure, overlaps):
         if each.kind in _OVERLAP_MENDS:
-            yield each._replace(wording=f"{each.wording}; {_OVERLAP_MENDS[each.kind]}")
+            yield each._replace(text=f"{each.text}; {_OVERLAP_MENDS[each.kind]}")
     yield from step_notices(run, structure)
     yield from _unjoined(antenna)
     yield from _staggered(antenna)
