@@ -1,4 +1,4 @@
-"""The tables and figure of docs/accuracy.md: python benchmarks/accuracy.py"""
+"""The tables and figure of docs/method/accuracy.md: python benchmarks/accuracy.py"""
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ from necfold.models.solution import Solution, solve_case
 from necfold.output.figures import blank, save_figure
 from necfold.output.plot.style import COLOURS, DASHES, finish
 
-FIGURE = HERE.parent / "docs" / "accuracy.png"
+FIGURE = HERE.parent / "docs" / "figures" / "accuracy.png"
 MODELS = ("textbook", "corrected", "wire", "auto")
 PANELS = {
     "equal": "Thin fold",

@@ -1,7 +1,7 @@
 """Time `optimize` and `tolerance` as whole processes, in bare solves: python benchmarks/design.py
 
 A bare solve is one of loop.py's, of the 15-element NBS Yagi. It prints the table of
-docs/optimising.md.
+docs/method/performance.md.
 """
 
 import subprocess

@@ -1,4 +1,4 @@
-"""Draw random square-ended folds and solve them as tests/data/folded_impedance.csv was solved.
+"""Draw random square-ended folds, and solve them as the lone ones of folded_impedance.csv were.
 
     python benchmarks/draw_folds.py     (needs momwire)
 

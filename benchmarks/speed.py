@@ -1,6 +1,6 @@
 """Time necfold beside a hand-written loop, as whole processes: python benchmarks/speed.py
 
-It prints the Markdown tables of docs/performance.md.
+It prints the Markdown tables of docs/method/performance.md.
 """
 
 import argparse

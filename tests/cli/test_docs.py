@@ -86,7 +86,7 @@ def test_the_guide_is_short():
 
 def test_every_public_name_exists_and_is_in_the_api_reference():
     text = (DOCS / "reference" / "api.md").read_text("utf-8")
-    entries = re.findall(r"(?m)^\.\. auto\w+:: (\S+)$", text)
+    entries = re.findall(r"(?m)^\.\. auto\w+:: ([\w.]+)", text)
     for prefix, module in {
         "necfold": nf,
         "necfold.theory": nf.theory,
