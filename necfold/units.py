@@ -1,4 +1,4 @@
-"""Lengths, frequencies and plain numbers, read as people type them."""
+"""Lengths, frequencies, conductivities and plain numbers, read as people type them."""
 
 import math
 import re
@@ -10,7 +10,7 @@ from functools import wraps
 from numbers import Real
 from typing import ClassVar, NamedTuple, TypeVar
 
-from necfold.errors import NecfoldError, shown
+from necfold.errors import NecfoldError, choose, shown
 
 C = 299_792_458.0  # the speed of light, m/s
 
@@ -164,6 +164,13 @@ def parse_count(value: object) -> int:
     return round(number)
 
 
+def read_flag(value: object) -> bool:
+    """Read true or false, as a bool or as text."""
+    if isinstance(value, bool):
+        return value
+    return choose(value, ("true", "false")) == "true"
+
+
 def parse_seed(value: object) -> int:
     """Read the seed of a random generator."""
     if not isinstance(value, int) or value < 0:
@@ -197,6 +204,13 @@ read_capacitance = positive(Capacitance.parse)
 read_ohms = positive(lambda value: parse_number(value, {"ohm": 1.0}))
 
 
+@wraps(parse_length)
+def read_length_or_zero(value: object) -> Length:
+    """Read a length that may be zero, such as the thickness of no insulation."""
+    length = parse_length(value)
+    return length if length.value == 0 else read_length(value)
+
+
 def within(low: float, high: float = math.inf) -> Callable[[object], float]:
     """A reader of plain numbers from `low` to `high`."""
 
@@ -209,6 +223,38 @@ def within(low: float, high: float = math.inf) -> Callable[[object], float]:
         return number
 
     return checked
+
+
+read_permittivity = within(1, 100)
+
+CONDUCTIVITIES = {  # S/m, at room temperature
+    "lossless": math.inf,
+    "silver": 6.3e7,
+    "copper": 5.8e7,
+    "aluminium": 3.5e7,
+    "aluminum": 3.5e7,
+    "aluminium 6061": 2.5e7,
+    "aluminum 6061": 2.5e7,
+    "brass": 1.5e7,
+    "stainless steel": 1.4e6,
+}
+
+
+def parse_siemens(value: object) -> float:
+    """Read S/m."""
+    return parse_number(value, {"s/m": 1.0})
+
+
+def parse_conductivity(value: object) -> float:
+    """Read a metal's name or S/m. Lossless is infinity."""
+    if isinstance(value, str) and value.strip()[:1].isalpha():
+        return CONDUCTIVITIES[choose(value, CONDUCTIVITIES)]
+    return math.inf if value == math.inf else positive(parse_siemens)(value)
+
+
+def swept_conductivity(value: object) -> float:
+    """`parse_conductivity` without its range check, so a bad swept value fails only its row."""
+    return parse_conductivity(value) if str(value)[:1].isalpha() else parse_siemens(value)
 
 
 def format_ohms(z: complex, digits: int = 1) -> str:

@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from necfold.antenna.elements import read_length_or_zero
 from necfold.antenna.value import Key, Value, key, one_of
 from necfold.errors import NecfoldError
 from necfold.theory.boom import boom_correction
-from necfold.units import Length, read_length
+from necfold.units import Length, read_length, read_length_or_zero
 
 
 class Mount(NamedTuple):

@@ -1,60 +1,19 @@
-"""The antenna as its builder describes it: its metal, its driver and its parasitic elements.
+"""The antenna as its builder describes it: its driver and its parasitic elements.
 
 Every size has its unit. `models/drivers` solves each `kind` of driver.
 """
 
-import math
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, MISSING, dataclass
-from functools import wraps
 from typing import ClassVar, NamedTuple
 
+from necfold import units
 from necfold.antenna.value import Key, Value, html_table, key, one_of, table
-from necfold.errors import NecfoldError, choose
-from necfold.units import (
-    Length,
-    parse_count,
-    parse_length,
-    parse_number,
-    positive,
-    read_capacitance,
-    read_diameter,
-    read_length,
-    within,
-)
+from necfold.errors import NecfoldError
+from necfold.units import Length
+from necfold.units import read_permittivity as read_permittivity  # noqa  # moved
 
 MAX_SECTIONS = 20
-
-read_permittivity = within(1, 100)
-
-CONDUCTIVITIES = {  # S/m, at room temperature
-    "lossless": math.inf,
-    "silver": 6.3e7,
-    "copper": 5.8e7,
-    "aluminium": 3.5e7,
-    "aluminum": 3.5e7,
-    "aluminium 6061": 2.5e7,
-    "aluminum 6061": 2.5e7,
-    "brass": 1.5e7,
-    "stainless steel": 1.4e6,
-}
-
-
-def parse_siemens(value: object) -> float:
-    """Read S/m."""
-    return parse_number(value, {"s/m": 1.0})
-
-
-def parse_conductivity(value: object) -> float:
-    """Read a metal's name or S/m. Lossless is infinity."""
-    if isinstance(value, str) and value.strip()[:1].isalpha():
-        return CONDUCTIVITIES[choose(value, CONDUCTIVITIES)]
-    return math.inf if value == math.inf else positive(parse_siemens)(value)
-
-
-def swept_conductivity(value: object) -> float:
-    """`parse_conductivity` without its range check, so a bad swept value fails only its row."""
-    return parse_conductivity(value) if str(value)[:1].isalpha() else parse_siemens(value)
 
 
 @dataclass(frozen=True)
@@ -74,8 +33,8 @@ class Section(Value):
         If a size cannot be read or is not above zero.
     """
 
-    length: Key[Length] = key(read_length)
-    diameter: Key[Length] = key(read_diameter)
+    length: Key[Length] = key(units.read_length)
+    diameter: Key[Length] = key(units.read_diameter)
 
 
 class Stock(NamedTuple):
@@ -86,15 +45,8 @@ class Stock(NamedTuple):
     insulation_permittivity: float | None = None
 
 
-@wraps(parse_length)
-def read_length_or_zero(value: object) -> Length:
-    """Read a length that may be zero, such as the thickness of no insulation."""
-    length = parse_length(value)
-    return length if length.value == 0 else read_length(value)
-
-
 def _read_wires(value: object) -> int:
-    if (count := parse_count(value)) not in (2, 3):
+    if (count := units.parse_count(value)) not in (2, 3):
         raise NecfoldError(f"a fold of {count} is not modelled; give 2 or 3")
     return count
 
@@ -154,17 +106,17 @@ class FoldedDipole(Driven):
     """
 
     kind: ClassVar[str] = "folded"
-    length: Key[Length] = key(read_length)
-    separation: Key[Length] = key(read_length)
-    diameter: Key[Length | None] = key(read_diameter, None)
-    other_diameter: Key[Length | None] = key(read_diameter, None)
-    permittivity: Key[float] = key(read_permittivity, 1.0)
+    length: Key[Length] = key(units.read_length)
+    separation: Key[Length] = key(units.read_length)
+    diameter: Key[Length | None] = key(units.read_diameter, None)
+    other_diameter: Key[Length | None] = key(units.read_diameter, None)
+    permittivity: Key[float] = key(units.read_permittivity, 1.0)
     plane: Key[str] = key(one_of("perpendicular", "parallel"), "perpendicular")
     _: KW_ONLY
     ends: Key[str] = key(one_of("square", "round"), "square")
-    wires: Key[int] = key(_read_wires, 2, swept=parse_count)
-    insulation_thickness: Key[Length | None] = key(read_length_or_zero, None)
-    insulation_permittivity: Key[float | None] = key(read_permittivity, None)
+    wires: Key[int] = key(_read_wires, 2, swept=units.parse_count)
+    insulation_thickness: Key[Length | None] = key(units.read_length_or_zero, None)
+    insulation_permittivity: Key[float | None] = key(units.read_permittivity, None)
 
     def __check__(self) -> None:
         _check_known_gap(self.separation, self.diameter, self.other_diameter or self.diameter)
@@ -207,12 +159,12 @@ class Dipole(Driven):
     """
 
     kind: ClassVar[str] = "dipole"
-    length: Key[Length] = key(read_length)
-    diameter: Key[Length | None] = key(read_diameter, None)
+    length: Key[Length] = key(units.read_length)
+    diameter: Key[Length | None] = key(units.read_diameter, None)
     _: KW_ONLY
     sections: Key[tuple[Section, ...]] = table(Section, most=MAX_SECTIONS)
-    insulation_thickness: Key[Length | None] = key(read_length_or_zero, None)
-    insulation_permittivity: Key[float | None] = key(read_permittivity, None)
+    insulation_thickness: Key[Length | None] = key(units.read_length_or_zero, None)
+    insulation_permittivity: Key[float | None] = key(units.read_permittivity, None)
 
 
 @dataclass(frozen=True)
@@ -237,9 +189,9 @@ class Hairpin(Value):
         If a value cannot be read or is out of range, or the legs touch.
     """
 
-    length: Key[Length] = key(read_length)
-    separation: Key[Length] = key(read_length)
-    diameter: Key[Length | None] = key(read_diameter, None)
+    length: Key[Length] = key(units.read_length)
+    separation: Key[Length] = key(units.read_length)
+    diameter: Key[Length | None] = key(units.read_diameter, None)
 
     def __check__(self) -> None:
         _check_known_gap(self.separation, self.diameter, self.diameter)
@@ -249,16 +201,16 @@ class Hairpin(Value):
 class RodMatch(Driven):
     """What the T and gamma matches share: an unbroken element, with a rod beside it."""
 
-    length: Key[Length] = key(read_length)
-    separation: Key[Length] = key(read_length)
-    rod_length: Key[Length] = key(read_length)
-    diameter: Key[Length | None] = key(read_diameter, None)
-    rod_diameter: Key[Length | None] = key(read_diameter, None)
-    capacitor: Key[float | None] = key(read_capacitance, None)
+    length: Key[Length] = key(units.read_length)
+    separation: Key[Length] = key(units.read_length)
+    rod_length: Key[Length] = key(units.read_length)
+    diameter: Key[Length | None] = key(units.read_diameter, None)
+    rod_diameter: Key[Length | None] = key(units.read_diameter, None)
+    capacitor: Key[float | None] = key(units.read_capacitance, None)
     _: KW_ONLY
     sections: Key[tuple[Section, ...]] = table(Section, most=MAX_SECTIONS)
-    insulation_thickness: Key[Length | None] = key(read_length_or_zero, None)
-    insulation_permittivity: Key[float | None] = key(read_permittivity, None)
+    insulation_thickness: Key[Length | None] = key(units.read_length_or_zero, None)
+    insulation_permittivity: Key[float | None] = key(units.read_permittivity, None)
 
     def __check__(self) -> None:
         centre = self.sections[0].diameter if self.sections else self.diameter
@@ -415,12 +367,12 @@ class Element(Value):
     >>> tapered = nf.Element("10.8 m", "3 m", "12 mm", sections=[nf.Section("1.8 m", "25 mm")])
     """
 
-    length: Key[Length] = key(read_length)
-    spacing: Key[Length] = key(read_length)
-    diameter: Key[Length | None] = key(read_diameter, None)
+    length: Key[Length] = key(units.read_length)
+    spacing: Key[Length] = key(units.read_length)
+    diameter: Key[Length | None] = key(units.read_diameter, None)
     sections: Key[tuple[Section, ...]] = table(Section, most=MAX_SECTIONS)
-    insulation_thickness: Key[Length | None] = key(read_length_or_zero, None)
-    insulation_permittivity: Key[float | None] = key(read_permittivity, None)
+    insulation_thickness: Key[Length | None] = key(units.read_length_or_zero, None)
+    insulation_permittivity: Key[float | None] = key(units.read_permittivity, None)
 
 
 @dataclass(frozen=True)

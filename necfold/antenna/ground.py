@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass
 
-from necfold.antenna.elements import parse_siemens
 from necfold.antenna.value import Key, Value, key, one_of
 from necfold.errors import NecfoldError
-from necfold.units import Length, positive, read_length, within
+from necfold.units import Length, parse_siemens, positive, read_length, within
 
 SOILS = {  # relative permittivity, S/m
     "very poor": (5.0, 0.001),

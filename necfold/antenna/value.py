@@ -164,13 +164,6 @@ def one_of(*names: str) -> Callable[[object], str]:
     return lambda value: choose(value, names)
 
 
-def read_flag(value: object) -> bool:
-    """Read true or false, as a bool or as text."""
-    if isinstance(value, bool):
-        return value
-    return choose(value, ("true", "false")) == "true"
-
-
 def instance_of(*kinds: type) -> Parser:
     """A parser that lets only these classes through."""
 

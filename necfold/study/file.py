@@ -13,13 +13,13 @@ from collections.abc import Callable, Mapping, MutableMapping
 from pathlib import Path
 from typing import Any, TypeVar
 
-from necfold.antenna.elements import CONDUCTIVITIES, Antenna, Yagi
+from necfold.antenna.elements import Antenna, Yagi
 from necfold.antenna.value import SPELLINGS, Implied, Value, keys_of, kind_of, known_keys
 from necfold.errors import NecfoldError, located, shown
 from necfold.files import PathLike, read_text, write_text
 from necfold.study.keys import INLINE, spelled
 from necfold.study.study import Study, path_of, remembering, text_of
-from necfold.units import Length, Quantity
+from necfold.units import CONDUCTIVITIES, Length, Quantity
 
 StudyLike = Study | Antenna | PathLike
 _SETTINGS = (*(name for name in keys_of(Study) if name != INLINE), "sweep")

@@ -3,20 +3,12 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from necfold import units
 from necfold.antenna.value import Key, Value, instance_of, key, keys_of, one_of
 from necfold.errors import NecfoldError, shown
 from necfold.models.figures import CRITERIA, FIGURES
 from necfold.theory.constants import Values
-from necfold.units import (
-    Band,
-    Length,
-    parse_length,
-    parse_number,
-    positive,
-    read_frequency,
-    read_length,
-    within,
-)
+from necfold.units import Band, Length
 
 OBJECTIVES = [name for name, criterion in CRITERIA.items() if criterion.weight]
 
@@ -35,11 +27,11 @@ class Limit(NamedTuple):
 
 def parse_error(value: object) -> Length:
     """Read the size of an error, with or without its ±."""
-    return parse_length(value.lstrip("±+/- ") if isinstance(value, str) else value)
+    return units.parse_length(value.lstrip("±+/- ") if isinstance(value, str) else value)
 
 
 def _read_side_lobe(value: object) -> float:
-    if (level := parse_number(value)) > 0:
+    if (level := units.parse_number(value)) > 0:
         raise NecfoldError(f"it is relative to the main lobe, so below zero; write {-level:g}")
     return level
 
@@ -47,7 +39,7 @@ def _read_side_lobe(value: object) -> float:
 def _read_band(band: object) -> Band:
     if not isinstance(band, list | tuple) or len(band) != 2:
         raise NecfoldError(f'{shown(band)} is not two edges; write ["144 MHz", "146 MHz"]')
-    return Band(*sorted(map(read_frequency, band)))
+    return Band(*sorted(map(units.read_frequency, band)))
 
 
 def _read_keys(keys: object) -> tuple[str, ...]:
@@ -98,14 +90,14 @@ class Goal(Value):
 
     maximize: Key[str] = key(one_of(*OBJECTIVES), "gain_dbi")
     band: Key[Band | None] = key(_read_band, None, swept=False)
-    max_vswr: Key[float | None] = key(within(1.001), None)
-    min_gain_dbi: Key[float | None] = key(parse_number, None)
-    min_front_back_db: Key[float | None] = key(parse_number, None)
-    max_boom: Key[Length | None] = key(read_length, None)
+    max_vswr: Key[float | None] = key(units.within(1.001), None)
+    min_gain_dbi: Key[float | None] = key(units.parse_number, None)
+    min_front_back_db: Key[float | None] = key(units.parse_number, None)
+    max_boom: Key[Length | None] = key(units.read_length, None)
     vary: Key[tuple[str, ...] | None] = key(_read_keys, None, swept=False)
-    min_front_rear_db: Key[float | None] = key(parse_number, None)
+    min_front_rear_db: Key[float | None] = key(units.parse_number, None)
     max_side_lobe_db: Key[float | None] = key(_read_side_lobe, None)
-    tolerance: Key[Length | None] = key(positive(parse_error), None)
+    tolerance: Key[Length | None] = key(units.positive(parse_error), None)
 
     @property
     def limits_lobes(self) -> bool:

@@ -1,28 +1,19 @@
 """A study: an antenna, its surroundings, and what to vary."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, MISSING, dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
+from necfold import units
 from necfold.antenna.boom import Boom
-from necfold.antenna.elements import (
-    DRIVEN,
-    Hairpin,
-    Stock,
-    Yagi,
-    parse_conductivity,
-    read_length_or_zero,
-    read_permittivity,
-    swept_conductivity,
-)
+from necfold.antenna.elements import DRIVEN, Hairpin, Stock, Yagi
 from necfold.antenna.feed import Feed
 from necfold.antenna.ground import Ground
 from necfold.antenna.layout import lay_out
 from necfold.antenna.value import (
     Key,
-    Parser,
     Value,
     assign,
     html_table,
@@ -30,7 +21,6 @@ from necfold.antenna.value import (
     key,
     keys_of,
     one_of,
-    read_flag,
     table,
 )
 from necfold.errors import NecfoldError, located
@@ -42,7 +32,7 @@ from necfold.nec.engine import ENGINES
 from necfold.study import keys
 from necfold.study.axes import Axis, read_axes
 from necfold.study.goal import Goal
-from necfold.units import C, Length, parse_count, read_diameter, read_frequency, read_ohms, within
+from necfold.units import C, Length
 
 
 @dataclass(frozen=True)
@@ -111,25 +101,25 @@ class Study(Value):
     """
 
     antenna: Key[Yagi] = table(Yagi, *DRIVEN, default=MISSING)
-    frequency: Key[float | None] = key(read_frequency, None)
+    frequency: Key[float | None] = key(units.read_frequency, None)
     _: KW_ONLY
     model: Key[str] = key(one_of(*MODELS, AUTO), "textbook")
-    reference: Key[float] = key(read_ohms, 300.0, unit="ohm")
-    diameter: Key[Length | None] = key(read_diameter, None)
+    reference: Key[float] = key(units.read_ohms, 300.0, unit="ohm")
+    diameter: Key[Length | None] = key(units.read_diameter, None)
     conductivity: Key[float] = key(
-        parse_conductivity, math.inf, unit="s_per_m", swept=swept_conductivity
+        units.parse_conductivity, math.inf, unit="s_per_m", swept=units.swept_conductivity
     )
-    segments: Key[int | None] = key(parse_segments, None, swept=parse_count)
+    segments: Key[int | None] = key(parse_segments, None, swept=units.parse_count)
     ground: Key[Ground | None] = table(Ground)
     feed: Key[Feed | None] = table(Feed)
-    bandwidth_vswr: Key[float | None] = key(within(1.001, 100), None)
+    bandwidth_vswr: Key[float | None] = key(units.within(1.001, 100), None)
     sweep: Key[dict[str, Axis]] = field(default=None)  # type: ignore[arg-type]
-    retune: Key[bool] = key(read_flag, False, swept=False)
+    retune: Key[bool] = key(units.read_flag, False, swept=False)
     optimize: Key[Goal | None] = table(Goal)
     engine: Key[str] = key(one_of(*ENGINES), "pynec")
     boom: Key[Boom | None] = table(Boom)
-    insulation_thickness: Key[Length | None] = key(read_length_or_zero, None)
-    insulation_permittivity: Key[float | None] = key(read_permittivity, None)
+    insulation_thickness: Key[Length | None] = key(units.read_length_or_zero, None)
+    insulation_permittivity: Key[float | None] = key(units.read_permittivity, None)
     hairpin: Key[Hairpin | None] = table(Hairpin)
     _source: str = field(default="", init=False, repr=False, compare=False)  # its file's path
     _text: str = field(default="", init=False, repr=False, compare=False)  # and text
@@ -194,7 +184,7 @@ class Study(Value):
         """
         return keys.changed(self, values)
 
-    def _swept(self, key: str) -> Parser:
+    def _swept(self, key: str) -> Callable[[object], object]:
         """The reader of a swept key's values. Raises if the study cannot sweep it."""
         found = keys.entry(self, key)
         if found.absent:

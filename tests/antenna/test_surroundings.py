@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import necfold as nf
-from necfold.antenna.elements import parse_conductivity
+from necfold.units import parse_conductivity
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,8 @@
 import pytest
 
 from necfold import Dipole, FoldedDipole, NecfoldError, Yagi
-from necfold.antenna.elements import swept_conductivity
-from necfold.antenna.value import instance_of, keys_of, known_keys, read_flag
+from necfold.antenna.value import instance_of, keys_of, known_keys
+from necfold.units import read_flag, swept_conductivity
 
 
 def test_flags():
