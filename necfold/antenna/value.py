@@ -76,9 +76,13 @@ class Value:
     """A frozen dataclass that reads each argument as its key declares, then checks them all."""
 
     def __post_init__(self) -> None:
+        self._read_arguments()
+        self.__check__()
+
+    def _read_arguments(self) -> None:
+        """Replace each argument, as it was given, with its value."""
         for name in keys_of(type(self)):
             assign(self, name, getattr(self, name))
-        self.__check__()
 
     def __check__(self) -> None:
         """Refuse keys that contradict each other."""

@@ -12,17 +12,7 @@ from necfold.antenna.elements import DRIVEN, Hairpin, Stock, Yagi
 from necfold.antenna.feed import Feed
 from necfold.antenna.ground import Ground
 from necfold.antenna.layout import lay_out
-from necfold.antenna.value import (
-    Key,
-    Value,
-    assign,
-    html_table,
-    instance_of,
-    key,
-    keys_of,
-    one_of,
-    table,
-)
+from necfold.antenna.value import Key, Value, html_table, instance_of, key, keys_of, one_of, table
 from necfold.errors import NecfoldError, located
 from necfold.models.case import MODELS, Case, Mesh
 from necfold.models.drivers import driver_of
@@ -124,18 +114,16 @@ class Study(Value):
     _source: str = field(default="", init=False, repr=False, compare=False)  # its file's path
     _text: str = field(default="", init=False, repr=False, compare=False)  # and text
 
-    def __post_init__(self) -> None:
+    def _read_arguments(self) -> None:
         if isinstance(self.antenna, DRIVEN):
             object.__setattr__(self, "antenna", Yagi(self.antenna))
-        for name in keys_of(Study):
-            assign(self, name, getattr(self, name))
+        super()._read_arguments()
         with located("sweep"):
             specs = instance_of(Mapping)(self.sweep or {})
         with located("sweep", "."):
             specs = {keys.spelled(name): spec for name, spec in specs.items()}
             axes = read_axes(specs, self._swept, C / self.frequency if self.frequency else None)
         object.__setattr__(self, "sweep", axes)
-        self.__check__()
 
     def __check__(self) -> None:
         if self.retune and "driven.length" in self.sweep:
