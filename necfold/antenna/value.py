@@ -41,6 +41,26 @@ class Declared(NamedTuple):
     kinds: tuple[type["Value"], ...] = ()  # the classes of a table
     many: bool = False  # a list of tables
 
+    def kind_named(self, name: object) -> type["Value"]:
+        """The class among the table's whose `kind` is `name`."""
+        kinds = {kind_of(each): each for each in self.kinds}
+        return kinds[choose(name, kinds)]
+
+    def built(self, given: object, name: str) -> object:
+        """The table's value from a mapping of its keys. Anything else is left as it is."""
+        if not isinstance(given, Mapping):
+            return given
+        with located(name, "."):
+            given, kind = dict(given), self.kinds[0]
+            if hasattr(kind, "kind") and "kind" in given:
+                with located("kind"):
+                    kind = self.kind_named(given.pop("kind"))
+            arguments = known_keys(given, keys_of(kind))
+            for each, rule in keys_of(kind).items():
+                if rule.default is MISSING and each not in arguments:
+                    raise NecfoldError(f'{each}: missing; add it, such as {each} = "0.2 wl"')
+            return kind(**arguments)
+
 
 def key(
     read: Parser, default: object = MISSING, *, unit: str = "", swept: Parser | bool = True
@@ -110,9 +130,9 @@ def assign(value: Value, name: str, given: object) -> None:
     declared = keys_of(type(value))[name]
     if declared.many and isinstance(given, Mapping | list | tuple):
         listed = [given] if isinstance(given, Mapping) else given
-        given = [built(declared, each, f"{name}.{n}") for n, each in enumerate(listed, 1)]
+        given = [declared.built(each, f"{name}.{n}") for n, each in enumerate(listed, 1)]
     elif declared.kinds:
-        given = built(declared, given, name)
+        given = declared.built(given, name)
     try:
         unset = given is None and declared.default is None
         object.__setattr__(value, name, None if unset else declared.read(given))
@@ -120,31 +140,9 @@ def assign(value: Value, name: str, given: object) -> None:
         raise NecfoldError(f"{name}: {error}") from None
 
 
-def built(declared: Declared, given: object, name: str) -> object:
-    """A table's value from a mapping of its keys. Anything else is left as it is."""
-    if not isinstance(given, Mapping):
-        return given
-    with located(name, "."):
-        given, kind = dict(given), declared.kinds[0]
-        if hasattr(kind, "kind") and "kind" in given:
-            with located("kind"):
-                kind = kind_named(declared, given.pop("kind"))
-        arguments = known_keys(given, keys_of(kind))
-        for each, rule in keys_of(kind).items():
-            if rule.default is MISSING and each not in arguments:
-                raise NecfoldError(f'{each}: missing; add it, such as {each} = "0.2 wl"')
-        return kind(**arguments)
-
-
 def kind_of(value: object) -> str:
     """The `kind` key of a value or its class, or nothing if its table has one class."""
     return getattr(value, "kind", "")
-
-
-def kind_named(declared: Declared, name: object) -> type[Value]:
-    """The class among a table's whose `kind` is `name`."""
-    kinds = {kind_of(each): each for each in declared.kinds}
-    return kinds[choose(name, kinds)]
 
 
 def known_keys(given: Mapping[str, T], known: Collection[str]) -> dict[str, T]:

@@ -9,17 +9,7 @@ from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from typing import NamedTuple, TypeVar
 
-from necfold.antenna.value import (
-    SPELLINGS,
-    Declared,
-    Value,
-    assign,
-    built,
-    keys_of,
-    kind_named,
-    kind_of,
-    one_of,
-)
+from necfold.antenna.value import SPELLINGS, Declared, Value, assign, keys_of, kind_of, one_of
 from necfold.errors import NecfoldError, located, suggest
 from necfold.units import Length, Quantity
 
@@ -111,7 +101,7 @@ def _changed(value: V, changes: Changes) -> V:
         else:
             with located(name if name != INLINE else "", "."):
                 part = _changed_table(declared, getattr(value, name), inner)
-            vars(new)[name] = part if isinstance(part, Value) else built(declared, part, name)
+            vars(new)[name] = part if isinstance(part, Value) else declared.built(part, name)
     new.__check__()
     return new
 
@@ -145,7 +135,7 @@ def _changed_table(declared: Declared, part: Value | None, changes: Changes) -> 
     kept = {}
     if part:
         with located("kind"):
-            wanted = keys_of(kind_named(declared, changes["kind",]))
+            wanted = keys_of(declared.kind_named(changes["kind",]))
         kept = {name: getattr(part, name) for name in keys_of(type(part)) if name in wanted}
     return kept | {".".join(path): each for path, each in changes.items()}
 
