@@ -12,12 +12,6 @@ PathLike = str | os.PathLike[str]
 
 MAX_INPUT_BYTES = 5_000_000
 
-_MARKS = (  # UTF-32 first: its little-endian mark starts with UTF-16's
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _LOOKALIKES = {0: " ", 0xA0: " ", 0x2009: " ", 0x202F: " ", 0x2212: "-", 0xFEFF: None, 0x200B: None}
 
 
@@ -51,9 +45,11 @@ def as_text(data: bytes, code_page: str = "cp1252") -> str:
 
 
 def _decode(data: bytes, code_page: str) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding, errors="replace")
+    # UTF-32 first: its little-endian mark starts with UTF-16's.
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return data.decode("utf-32", errors="replace")
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16", errors="replace")
     even, odd = data[0:200:2], data[1:200:2]
     for zeros, letters, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if zeros.count(0) > len(zeros) / 2 and letters.count(0) == 0:
