@@ -110,10 +110,10 @@ class Value:
     def _repr_html_(self) -> str:
         rows = [(name, getattr(self, name)) for name in keys_of(type(self))]
         given = [(name, str(each)) for name, each in rows if each not in (None, ())]
-        return html_table(type(self).__name__, [*given])
+        return html_table(type(self).__name__, given)
 
 
-_DECLARED: dict[type, dict[str, Declared]] = {}
+_DECLARED: dict[type, dict[str, Declared]] = {}  # mypy refuses these classes to `functools.cache`
 
 
 def keys_of(kind: type[Value]) -> dict[str, Declared]:
@@ -179,7 +179,7 @@ def instance_of(*kinds: type) -> Parser:
     return checked
 
 
-def html_table(caption: str, rows: list[tuple[str, ...]]) -> str:
+def html_table(caption: str, rows: Iterable[tuple[str, ...]]) -> str:
     """A small table for Jupyter. Each row's first cell is its heading."""
     body = "".join(
         f"<tr><th>{escape(head)}</th>{''.join(f'<td>{escape(c)}</td>' for c in cells)}</tr>"

@@ -46,7 +46,7 @@ class Template:
         return point[self.keys.index(key)] if key in self.keys else getattr(self.study, key)
 
     def case(self, point: Point) -> Case:
-        """Raises if it cannot be built."""
+        """The antenna at one point. Raises if it cannot be built."""
         values = dict(zip(self.keys, point, strict=True))
         mesh, frequency, last = self.meshes.get(self.family(point)), None, self._last
         if values.get("model") == AUTO:
@@ -54,7 +54,7 @@ class Template:
         if "frequency" in values:
             with located("frequency"):
                 frequency = read_frequency(values.pop("frequency"))
-            if mesh and last and last[0] == values:  # the same metal
+            if mesh and last and last[0] == values:  # only the frequency has changed
                 check_buildable(case := last[1]._replace(frequency=float(frequency)))
                 return case
         case = written_case(self.study.with_values(values), frequency, mesh)

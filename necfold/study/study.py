@@ -202,7 +202,7 @@ class Study(Value):
     def _repr_html_(self) -> str:
         given = {name: getattr(self, name) for name in (*keys_of(Study), "sweep")}
         rows = [(name, str(each)) for name, each in given.items() if each and each != math.inf]
-        return html_table("Study", [*rows[1:]]) + self.antenna._repr_html_()
+        return html_table("Study", rows[1:]) + self.antenna._repr_html_()
 
 
 def path_of(study: Study) -> str:
