@@ -41,6 +41,26 @@ class Declared(NamedTuple):
     kinds: tuple[type["Value"], ...] = ()  # the classes of a table
     many: bool = False  # a list of tables
 
+    def kind_named(self, name: object) -> type["Value"]:
+        """The class among the table's whose `kind` is `name`."""
+        kinds = {kind_of(each): each for each in self.kinds}
+        return kinds[choose(name, kinds)]
+
+    def built(self, given: object, name: str) -> object:
+        """The table's value from a mapping of its keys. Anything else is left as it is."""
+        if not isinstance(given, Mapping):
+            return given
+        with located(name, "."):
+            given, kind = dict(given), self.kinds[0]
+            if hasattr(kind, "kind") and "kind" in given:
+                with located("kind"):
+                    kind = self.kind_named(given.pop("kind"))
+            arguments = known_keys(given, keys_of(kind))
+            for each, rule in keys_of(kind).items():
+                if rule.default is MISSING and each not in arguments:
+                    raise NecfoldError(f'{each}: missing; add it, such as {each} = "0.2 wl"')
+            return kind(**arguments)
+
 
 def key(
     read: Parser, default: object = MISSING, *, unit: str = "", swept: Parser | bool = True
@@ -76,9 +96,13 @@ class Value:
     """A frozen dataclass that reads each argument as its key declares, then checks them all."""
 
     def __post_init__(self) -> None:
+        self._read_arguments()
+        self.__check__()
+
+    def _read_arguments(self) -> None:
+        """Replace each argument, as it was given, with its value."""
         for name in keys_of(type(self)):
             assign(self, name, getattr(self, name))
-        self.__check__()
 
     def __check__(self) -> None:
         """Refuse keys that contradict each other."""
@@ -86,10 +110,10 @@ class Value:
     def _repr_html_(self) -> str:
         rows = [(name, getattr(self, name)) for name in keys_of(type(self))]
         given = [(name, str(each)) for name, each in rows if each not in (None, ())]
-        return html_table(type(self).__name__, [*given])
+        return html_table(type(self).__name__, given)
 
 
-_DECLARED: dict[type, dict[str, Declared]] = {}
+_DECLARED: dict[type, dict[str, Declared]] = {}  # mypy refuses these classes to `functools.cache`
 
 
 def keys_of(kind: type[Value]) -> dict[str, Declared]:
@@ -106,9 +130,9 @@ def assign(value: Value, name: str, given: object) -> None:
     declared = keys_of(type(value))[name]
     if declared.many and isinstance(given, Mapping | list | tuple):
         listed = [given] if isinstance(given, Mapping) else given
-        given = [built(declared, each, f"{name}.{n}") for n, each in enumerate(listed, 1)]
+        given = [declared.built(each, f"{name}.{n}") for n, each in enumerate(listed, 1)]
     elif declared.kinds:
-        given = built(declared, given, name)
+        given = declared.built(given, name)
     try:
         unset = given is None and declared.default is None
         object.__setattr__(value, name, None if unset else declared.read(given))
@@ -116,31 +140,9 @@ def assign(value: Value, name: str, given: object) -> None:
         raise NecfoldError(f"{name}: {error}") from None
 
 
-def built(declared: Declared, given: object, name: str) -> object:
-    """A table's value from a mapping of its keys. Anything else is left as it is."""
-    if not isinstance(given, Mapping):
-        return given
-    with located(name, "."):
-        given, kind = dict(given), declared.kinds[0]
-        if hasattr(kind, "kind") and "kind" in given:
-            with located("kind"):
-                kind = kind_named(declared, given.pop("kind"))
-        arguments = known_keys(given, keys_of(kind))
-        for each, rule in keys_of(kind).items():
-            if rule.default is MISSING and each not in arguments:
-                raise NecfoldError(f'{each}: missing; add it, such as {each} = "0.2 wl"')
-        return kind(**arguments)
-
-
 def kind_of(value: object) -> str:
     """The `kind` key of a value or its class, or nothing if its table has one class."""
     return getattr(value, "kind", "")
-
-
-def kind_named(declared: Declared, name: object) -> type[Value]:
-    """The class among a table's whose `kind` is `name`."""
-    kinds = {kind_of(each): each for each in declared.kinds}
-    return kinds[choose(name, kinds)]
 
 
 def known_keys(given: Mapping[str, T], known: Collection[str]) -> dict[str, T]:
@@ -164,13 +166,6 @@ def one_of(*names: str) -> Callable[[object], str]:
     return lambda value: choose(value, names)
 
 
-def read_flag(value: object) -> bool:
-    """Read true or false, as a bool or as text."""
-    if isinstance(value, bool):
-        return value
-    return choose(value, ("true", "false")) == "true"
-
-
 def instance_of(*kinds: type) -> Parser:
     """A parser that lets only these classes through."""
 
@@ -184,7 +179,7 @@ def instance_of(*kinds: type) -> Parser:
     return checked
 
 
-def html_table(caption: str, rows: list[tuple[str, ...]]) -> str:
+def html_table(caption: str, rows: Iterable[tuple[str, ...]]) -> str:
     """A small table for Jupyter. Each row's first cell is its heading."""
     body = "".join(
         f"<tr><th>{escape(head)}</th>{''.join(f'<td>{escape(c)}</td>' for c in cells)}</tr>"
