@@ -36,7 +36,7 @@ class Job(ABC, Generic[R_co]):
         return math.inf
 
     def resume_keys(self) -> Iterable[bytes]:
-        """The keys of the solves that it could take from a resume file."""
+        """The keys of its solves in a resume file. A job under the time limit has at most one."""
         return ()
 
     @abstractmethod
@@ -205,11 +205,18 @@ class Runner:
     ) -> Iterator[_Chunk]:
         chunk = _Chunk()
         for label, job in items:
-            if isinstance(job, Job):
-                chunk.tasks[len(chunk.results)] = job, self._stored_for(job)
-                chunk.seconds += job.seconds()
+            result: R | Failure | None = None
+            if isinstance(job, Failure):
+                result = job
+            else:
+                stored = self._stored_for(job)
+                if stored and job.seconds() == math.inf:  # it only reads back, so needs no worker
+                    result = job.run(stored)
+                else:
+                    chunk.tasks[len(chunk.results)] = job, stored
+                    chunk.seconds += job.seconds()
             chunk.labels.append(label)
-            chunk.results.append(job if isinstance(job, Failure) else None)
+            chunk.results.append(result)
             chunk.size += size(label)
             if chunk.seconds >= _CHUNK_SECONDS or len(chunk.labels) >= _CHUNK_ITEMS:
                 yield chunk

@@ -1,5 +1,6 @@
 import shutil
 import sqlite3
+import subprocess
 from contextlib import closing, suppress
 
 import pandas as pd
@@ -8,7 +9,7 @@ import pytest
 import necfold as nf
 from necfold.batch import points
 from necfold.nec import engine
-from tests.helpers import ROOT, STUDY, YAGI, span
+from tests.helpers import DIPOLE_DECK, ROOT, STUDY, YAGI, span
 
 OVER = {"reflector.spacing": span("0.1 wl", "0.3 wl", 5)}
 
@@ -33,6 +34,13 @@ def test_solves_are_keyed_by_deck_and_engine(tmp_path, solves, monkeypatch):
     assert count(YAGI.with_values({"directors.1.length": "0.431 wl"})) == 5
     monkeypatch.setattr(engine, "version", lambda _: "PyNEC 99")
     assert count(YAGI) == 5
+
+
+def test_a_stored_deck_starts_no_process(tmp_path, write, monkeypatch):
+    deck = write("a.nec", DIPOLE_DECK)
+    first = nf.run(deck, engine="pynec", resume=tmp_path / "r")
+    monkeypatch.delattr(subprocess, "Popen")
+    pd.testing.assert_frame_equal(nf.run(deck, engine="pynec", resume=tmp_path / "r"), first)
 
 
 def test_searches_and_fast_rows_are_kept_apart_from_plain_solves(tmp_path, solves, monkeypatch):
