@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeGuard, TypeVar
 
 from necfold import theory
 from necfold.batch.study_rows import BETWEEN_WARNINGS
-from necfold.errors import NecfoldError, Notice, located, notice, shown
+from necfold.errors import NecfoldError, Notice, located, shown
 from necfold.files import PathLike
 from necfold.formats.expressions import evaluate
 from necfold.formats.registry import READERS, DeckFile, load_file
@@ -34,11 +34,6 @@ R = TypeVar("R")
 T = TypeVar("T")
 
 _MHZ = {name.lower(): hertz / 1e6 for name, hertz in Frequency.scales.items()}
-_EQUIVALENT = notice(
-    "equivalent",
-    "this is a study's equivalent, without its fold, match, capacitor or taper, so its impedance is"
-    " Z_a; run the study for Z_in",
-)
 
 
 def is_deck(source: object) -> TypeGuard[DeckLike]:
@@ -119,9 +114,14 @@ class DeckInput:
         else:
             prepared = prepare(parsed.deck, self.frequencies, self.leeson)
         prepared.notices[:0] = parsed.notices
-        prepared.notices += [_EQUIVALENT] * (NOT_Z_IN in " ".join(parsed.deck.comments))
+        if NOT_Z_IN in " ".join(parsed.deck.comments):
+            text = (
+                "this is a study's equivalent, without its fold, match, capacitor or taper, so its"
+                " impedance is Z_a; run the study for Z_in"
+            )
+            prepared.notices.append(Notice("equivalent", text))
         if levels and parsed.level:
-            prepared.notices.append(notice("level", "{text}", text=parsed.level))
+            prepared.notices.append(Notice("level", parsed.level))
         return prepared
 
 
@@ -250,12 +250,6 @@ COLUMNS = (
     *("status", "warnings", "error"),
 )
 _MOST_WARNINGS = 12
-_NO_FEED = notice(
-    "no feed", "a plane wave or a current element excites it, so there is no feed impedance or gain"
-)
-_GIVES_POWER = notice(
-    "gives power", "a source has no positive resistance, so its VSWR says nothing of the match"
-)
 
 
 @dataclass(frozen=True)
@@ -292,8 +286,11 @@ class SolveDeck(Job[list[Row]]):
         row |= {"reference_ohm": reference, "engine": solved.engine, **found.figures}
         notices = [*solved.notices, *prepared.notices, *solved.run.notices]
         if not solved.impedances:
-            yield row | _status([_NO_FEED, *notices])
-        notices += [_GIVES_POWER] * any(z.real <= 0 for z in solved.impedances)
+            text = "a plane wave or a current element excites it, so there is no feed impedance or gain"
+            yield row | _status([Notice("no feed", text), *notices])
+        if any(z.real <= 0 for z in solved.impedances):
+            text = "a source has no positive resistance, so its VSWR says nothing of the match"
+            notices.append(Notice("gives power", text))
         for feed, z in zip(solved.run.feeds, solved.impedances, strict=True):
             tag, segment = solved.run.structure.address(feed.segments[0])
             yield row | {"tag": tag, "segment": segment} | _match(z, reference) | _status(notices)

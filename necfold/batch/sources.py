@@ -20,7 +20,7 @@ from necfold.batch.decks import (
     sources_in,
 )
 from necfold.batch.study_rows import Sweep
-from necfold.errors import NecfoldError, located, notice
+from necfold.errors import NecfoldError, Notice, located
 from necfold.files import PathLike
 from necfold.formats.registry import READERS
 from necfold.models.decks import build_deck
@@ -309,7 +309,6 @@ def swept_columns(table: "pd.DataFrame") -> list[str]:
 
 MAX_DECKS = 10_000
 
-_TOO_WIDE = notice("cards", f"some cards need over {COLUMNS} columns, which Fortran NEC-2 cuts off")
 _log = logging.getLogger("necfold")
 
 
@@ -357,7 +356,9 @@ def deck(
         prepared = open_deck(source, deck_values(values, settings), leeson=leeson)
         plain = narrowed(prepared)
     notices = prepared.all_notices()
-    notices += [_TOO_WIDE] * any(len(str(each)) > COLUMNS for each in plain.cards)
+    if any(len(str(each)) > COLUMNS for each in plain.cards):
+        text = f"some cards need over {COLUMNS} columns, which Fortran NEC-2 cuts off"
+        notices.append(Notice("cards", text))
     for each in notices:
         _log.warning("%s: %s", name, each)
     changes = [f"{each}." for each in notices if each.kind == "leeson"]
