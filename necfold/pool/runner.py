@@ -15,7 +15,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Generic, Protocol, Self, TypeVar, cast
+from typing import Generic, Self, TypeVar, cast
 
 from necfold.errors import NecfoldError, located
 from necfold.files import PathLike
@@ -78,18 +78,11 @@ def run_tasks(tasks: Sequence[Task]) -> list[Done]:
     return done
 
 
-class ProgressBar(Protocol):
-    n: int  # steps done
-
-    def update(self, steps: int = 1, /) -> object: ...
-
-
-@dataclass
-class _HiddenBar:
-    n: int = 0
+class ProgressBar:
+    """A bar that shows nothing. Where one can be seen, tqdm's takes its place."""
 
     def update(self, steps: int = 1, /) -> None:
-        self.n += steps
+        """Count some more steps as done."""
 
 
 @contextmanager
@@ -101,7 +94,7 @@ def progress_bar(total: int | None, unit: str, wanted: bool = True) -> Iterator[
         with tqdm(total=total, unit=f" {unit}", delay=1, leave=False) as bar:
             yield bar
     else:
-        yield _HiddenBar()
+        yield ProgressBar()
 
 
 _CHUNK_SECONDS = 0.1
