@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple, cast
 import numpy as np
 
 from necfold.batch.decks import DeckBatch, DeckInput, DeckLike, Values, is_deck, sources_in
+from necfold.batch.sources import solve
 from necfold.errors import NecfoldError, choose, located
 from necfold.models.radiation import current_columns, pattern_columns
 from necfold.models.solution import Solution, case_of, solve_case
@@ -19,10 +20,10 @@ from necfold.nec.far_field import solve_cut
 from necfold.nec.patterns import CUTS
 from necfold.nec.prepare import Prepared
 from necfold.nec.solving import SolvedRun, solve_run
-from necfold.pool.runner import Failure, Job, Runner, Stored
+from necfold.pool.runner import Failure, Job, Runner, Stored, attempt
 from necfold.pool.workers import TIMEOUT
 from necfold.study.file import StudyLike, varied
-from necfold.study.study import Study, build_case, path_of
+from necfold.study.study import Study, path_of
 from necfold.units import parse_number
 
 if TYPE_CHECKING:
@@ -201,9 +202,7 @@ def solution_of(
 ) -> Solution:
     """A study solved; or a solution as it is, unless another engine is asked for."""
     if not isinstance(source, Solution):
-        study = varied(source, settings, values)
-        with located(path_of(study)):
-            return solve_case(build_case(study))
+        return solve(varied(source, settings, values))
     case = case_of(source)
     other = settings.get("engine") not in (None, case.engine)
     return solve_case(case._replace(engine=str(settings["engine"]))) if other else source
@@ -284,10 +283,7 @@ def _study_rows(
             continue
         name = path_of(source) if isinstance(source, Study) else source
         head = {} if lone else {"source": name if isinstance(name, str) else ""}
-        try:
-            yield (number, head, _study_columns(source, request))
-        except NecfoldError as error:
-            yield (number, head, Failure(str(error)))
+        yield number, head, attempt(_study_columns, source, request)
 
 
 def _study_columns(source: Solution | StudyLike, request: FieldRequest) -> Columns:

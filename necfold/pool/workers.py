@@ -13,7 +13,7 @@ import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import closing, suppress
 from typing import TypeVar, cast
 
 from necfold.errors import NecfoldError
@@ -130,11 +130,8 @@ class Pool:
 
 def call_in_worker(function: Callable[..., R], *arguments: object, timeout: float | None) -> R:
     """`function(*arguments)` in a worker of its own."""
-    worker = Worker()
-    try:
+    with closing(Worker()) as worker:
         return worker.call(function, *arguments, timeout=timeout)
-    finally:
-        worker.close()
 
 
 def core_count() -> int:
