@@ -31,15 +31,12 @@ if TYPE_CHECKING:
 
 Source = Solution | StudyLike | DeckLike
 
-_DETAILS = {"pattern": "patterns", "currents": "currents", "near-fields": "near_fields"}
-_NEEDS_DECK = "near fields need a deck; write one with necfold deck, and add NE or NH"
-
-_log = logging.getLogger("necfold")
-
-
 MAX_ROWS = 20_000_000
 
+_NEEDS_DECK = "near fields need a deck; write one with necfold deck, and add NE or NH"
 _NEEDS_CARD = {"patterns": "an RP card", "currents": "a wire", "near_fields": "an NE or NH card"}
+
+_log = logging.getLogger("necfold")
 
 
 def pattern(
@@ -91,7 +88,7 @@ def pattern(
     2.1 dBi, 79 degrees wide
     """
     request = FieldRequest("patterns", cut, step, engine, values, over, leeson, timeout)
-    return _table(source, request)
+    return field_table(source, request)
 
 
 def currents(
@@ -136,7 +133,7 @@ def currents(
     ['driven', 'reflector', 'directors.1']
     """
     request = FieldRequest("currents", None, None, engine, values, over, leeson, timeout)
-    return _table(source, request)
+    return field_table(source, request)
 
 
 def near_fields(
@@ -172,29 +169,7 @@ def near_fields(
         components ``fx_re`` to ``fz_im`` and their ``magnitude``, in V/m or A/m.
     """
     request = FieldRequest("near_fields", None, None, engine, values, over, leeson, timeout)
-    return _table(deck, request)
-
-
-def field_table(
-    kind: str,
-    inputs: Sequence[str],
-    *,
-    cut: str | None = None,
-    step: float | None = None,
-    model: str | None = None,
-    values: Values | None = None,
-    over: Values | None = None,
-    engine: str | None = None,
-    leeson: bool = False,
-    jobs: int | None = None,
-    timeout: float = TIMEOUT,
-) -> "pd.DataFrame":
-    """The table that `run --table` names. With no `cut`, a study's pattern is the sphere."""
-    if kind != "pattern" and (cut or step is not None):
-        raise NecfoldError("--cut and --step are for --table pattern; leave them out")
-    request = FieldRequest(_DETAILS[kind], cut, step, engine, values, over, leeson, timeout)
-    request = request._replace(model=model, jobs=jobs, usual_cut="sphere")
-    return _table(inputs[0] if len(inputs) == 1 else inputs, request)
+    return field_table(deck, request)
 
 
 def solution_of(
@@ -244,8 +219,8 @@ class FieldRequest(NamedTuple):
 _InputRows = tuple[int, Mapping[str, float | str], Columns | Failure]
 
 
-def _table(inputs: Source | Iterable[Source], request: FieldRequest) -> "pd.DataFrame":
-    """One input raises if it fails. In a batch, a failure is logged and becomes one row."""
+def field_table(inputs: Source | Iterable[Source], request: FieldRequest) -> "pd.DataFrame":
+    """The table that is asked for. One input raises if it fails; in a batch it becomes a row."""
     import pandas as pd
 
     request = request.checked()

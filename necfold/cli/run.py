@@ -17,7 +17,8 @@ from necfold.errors import NecfoldError, choose, located, shown
 from necfold.files import write_text
 from necfold.pool.workers import TIMEOUT
 
-_TABLES = ("results", "pattern", "currents", "near-fields")
+# The tables besides "results", each with the engine's name for it.
+_FIELD_TABLES = {"pattern": "patterns", "currents": "currents", "near-fields": "near_fields"}
 
 
 def run(
@@ -68,7 +69,7 @@ def run(
     from necfold.pool.resume import discard
 
     with located("--table"):
-        table = choose(table, _TABLES)
+        table = choose(table, ("results", *_FIELD_TABLES))
     with located("--format"):
         format_ = choose(format_, ("text", "csv", "json"))
     given, over = assignments("--set", values), _ranges(sweep)
@@ -79,12 +80,13 @@ def run(
     if table != "pattern" and (cut or step is not None):
         raise NecfoldError("--cut and --step are for a pattern; add --table pattern")
     if table != "results":
-        from necfold.batch.fields import field_table
+        from necfold.batch.fields import FieldRequest, field_table
 
-        frame = field_table(
-            table, inputs, cut=cut, step=step, model=model, values=given, over=over,
-            engine=engine, leeson=leeson, jobs=jobs, timeout=timeout,
+        request = FieldRequest(
+            _FIELD_TABLES[table], cut=cut, step=step, model=model, values=given, over=over,
+            engine=engine, leeson=leeson, jobs=jobs, timeout=timeout, usual_cut="sphere",
         )  # fmt: skip
+        frame = field_table(inputs[0] if len(inputs) == 1 else inputs, request)
     else:
         with _cluster(scheduler) as executor:
             frame = nf.run(
