@@ -26,7 +26,10 @@ from necfold.nec.prepare import Prepared, prepare
 from necfold.nec.runs import MAX_FREQUENCIES
 from necfold.pool.runner import Failure, Job, Runner, Stored, key_of
 from necfold.study.axes import read_axes
-from necfold.units import Frequency, parse_number
+from necfold.units import Frequency, parse_number, read_ohms
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 DeckLike = PathLike | Deck
 Values = Mapping[str, object]
@@ -239,9 +242,6 @@ def _expanded(source: PathLike | T) -> Iterator[str | T]:
         yield from found
 
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 Row = dict[str, float | str]
 
 COLUMNS = (
@@ -319,16 +319,24 @@ def _match(z: complex, reference: float) -> Row:
 def deck_tables(
     sources: Sequence[DeckLike],
     runner: Runner,
-    values: Values,
-    over: Values,
-    reference: float | None,
-    engine: str | None = None,
-    leeson: bool = False,
+    settings: Values,
+    values: Values | None,
+    over: Values | None,
+    leeson: bool,
+    lone: bool = True,
 ) -> list["pd.DataFrame"]:
-    """A table for each deck, with a group of rows for each combination of the swept symbols."""
+    """A table for each deck, with a group of rows for each combination of the swept symbols.
+
+    `settings` may give a reference and an engine. A missing file raises if it is the `lone` input.
+    """
     import pandas as pd
 
-    batch, engine = DeckBatch(sources, values, over, leeson), engine and engines.require(engine)
+    if lone and not isinstance(sources[0], Deck) and not Path(sources[0]).exists():
+        raise NecfoldError(f"{sources[0]}: there is no such file; check the path")
+    with located("reference"):
+        reference = None if (ohms := settings.get("reference")) is None else read_ohms(ohms)
+    engine = None if (name := settings.get("engine")) is None else engines.require(name)
+    batch = DeckBatch(sources, values or {}, over or {}, leeson)
     rows: list[list[Row]] = [[] for _ in sources]
     heads: list[Row] = [{} for _ in sources]
     usable = [engine] if engine else ["pynec", "nec2c"] if nec2c.find() else ["pynec"]

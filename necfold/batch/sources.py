@@ -8,17 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeGuard, cast
 
-from necfold.batch.decks import (
-    DeckLike,
-    Values,
-    deck_name,
-    deck_tables,
-    deck_values,
-    failed_row,
-    is_deck,
-    open_deck,
-    sources_in,
-)
+from necfold.batch import decks
+from necfold.batch.decks import DeckLike, Values, deck_name, deck_values, is_deck
 from necfold.batch.study_rows import Sweep
 from necfold.errors import NecfoldError, Notice, located
 from necfold.files import PathLike
@@ -41,7 +32,11 @@ if TYPE_CHECKING:
 
 Source = StudyLike | DeckLike
 
+MAX_DECKS = 10_000
+
 _LAST_COLUMNS = ["status", "warnings", "error"]
+
+_log = logging.getLogger("necfold")
 
 
 @lists_settings
@@ -148,7 +143,7 @@ def sweep(
     with Runner(jobs, executor, resume, progress=progress) as runner:
         if _is_model(antenna):
             values = deck_values(None, settings)
-            return _deck_tables([antenna], runner, settings, values, over, leeson)[0]
+            return decks.deck_tables([antenna], runner, settings, values, over, leeson)[0]
         rows = Sweep(as_study(cast(StudyLike, antenna), {"sweep": over} | settings), runner, lobes)
         if not fast:
             rows.suggest_fast()
@@ -229,31 +224,31 @@ def run(
     268 ohm, ok
     """
     given = inputs if isinstance(inputs, Iterable) and not isinstance(inputs, str) else [inputs]
-    sources: list[Source] = sources_in(given)
+    sources: list[Source] = decks.sources_in(given)
+    lone = len(sources) == 1
     with located("reference"):
         reference = None if reference is None else read_ohms(reference)
     settings = {"model": model, "reference": reference, "engine": engine and require(engine)}
-    decks = {number: source for number, source in enumerate(sources) if is_deck(source)}
+    numbered_decks = {number: each for number, each in enumerate(sources) if is_deck(each)}
     tables: dict[int, pd.DataFrame] = {}
     with Runner(jobs, executor, resume, timeout, progress) as runner:
         hinted = fast
         for number, source in enumerate(sources):
+            if number in numbered_decks:
+                continue
             try:
-                if number not in decks:
-                    rows = Sweep(
-                        varied(cast(StudyLike, source), settings, values, over), runner, lobes
-                    )
-                    hinted = hinted or rows.suggest_fast()
-                    tables[number] = rows.table(fast)
+                rows = Sweep(varied(cast(StudyLike, source), settings, values, over), runner, lobes)
+                hinted = hinted or rows.suggest_fast()
+                tables[number] = rows.table(fast)
             except NecfoldError as error:
-                if len(sources) == 1:
+                if lone:
                     raise
                 name = path_of(source) if isinstance(source, Study) else source
                 tables[number] = _failed(name if isinstance(name, str) else "", error)
-        if decks:
-            lone = len(sources) == 1
-            solved = _deck_tables([*decks.values()], runner, settings, values, over, leeson, lone)
-            tables |= dict(zip(decks, solved, strict=True))
+        if numbered_decks:
+            chosen = list(numbered_decks.values())
+            solved = decks.deck_tables(chosen, runner, settings, values, over, leeson, lone)
+            tables |= zip(numbered_decks, solved, strict=True)
     return _joined([tables[number] for number in sorted(tables)])
 
 
@@ -264,27 +259,10 @@ def _is_model(source: object) -> TypeGuard[DeckLike]:
     return is_deck(source)
 
 
-def _deck_tables(
-    decks: list[DeckLike],
-    runner: Runner,
-    settings: Values,
-    values: Values | None,
-    over: Values | None,
-    leeson: bool,
-    lone: bool = True,
-) -> list["pd.DataFrame"]:
-    if lone and not isinstance(decks[0], Deck) and not Path(decks[0]).exists():
-        raise NecfoldError(f"{decks[0]}: there is no such file; check the path")
-    with located("reference"):
-        reference = None if (ohms := settings.get("reference")) is None else read_ohms(ohms)
-    engine = None if (name := settings.get("engine")) is None else require(name)
-    return deck_tables(decks, runner, values or {}, over or {}, reference, engine, leeson)
-
-
 def _failed(source: str, error: NecfoldError) -> "pd.DataFrame":
     import pandas as pd
 
-    return pd.DataFrame([{"source": source, **failed_row(str(error))}])
+    return pd.DataFrame([{"source": source, **decks.failed_row(str(error))}])
 
 
 def _joined(tables: list["pd.DataFrame"]) -> "pd.DataFrame":
@@ -305,11 +283,6 @@ def swept_columns(table: "pd.DataFrame") -> list[str]:
     names = list(table.columns)
     end = names.index("frequency_mhz") if "frequency_mhz" in names else 0
     return [name for name in names[:end] if name not in ("source", "run")]
-
-
-MAX_DECKS = 10_000
-
-_log = logging.getLogger("necfold")
 
 
 @lists_settings
@@ -353,7 +326,7 @@ def deck(
         with located(path_of(study)):
             return build_deck(build_case(study))
     with located(name := deck_name(source)):
-        prepared = open_deck(source, deck_values(values, settings), leeson=leeson)
+        prepared = decks.open_deck(source, deck_values(values, settings), leeson=leeson)
         plain = narrowed(prepared)
     notices = prepared.all_notices()
     if any(len(str(each)) > COLUMNS for each in plain.cards):
