@@ -55,7 +55,8 @@ def deck_values(values: Values | None, settings: Values) -> Values:
     given = {name: value for name, value in settings.items() if value is not None}
     for name in given.keys() - {"frequency", "model", "reference", "engine"}:
         raise NecfoldError(f"{name} is a study's setting; change the deck's cards, or use values")
-    return {**(values or {}), **{name: given[name] for name in given.keys() & {"frequency"}}}
+    frequency = {"frequency": given["frequency"]} if "frequency" in given else {}
+    return {**(values or {}), **frequency}
 
 
 def open_deck(
@@ -181,8 +182,9 @@ class DeckBatch:
 
     def points(self) -> Iterator[DeckPoint]:
         for number, source in enumerate(self._sources):
-            several = isinstance(source, Deck) and len(self._sources) > 1
-            name, axes = deck_name(source) + f" {number + 1}" * several, dict(self._axes)
+            name, axes = deck_name(source), dict(self._axes)
+            if isinstance(source, Deck) and len(self._sources) > 1:
+                name += f" {number + 1}"
             deck: DeckInput | Failure
             try:
                 deck = DeckInput.of(source, self._values, self._leeson)

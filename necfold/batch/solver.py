@@ -23,9 +23,8 @@ from necfold.models.results import COUPLED, FULL, INTERPOLATED, Directions, Resu
 from necfold.pool.runner import Failure, Job, Runner, Stored, attempt
 from necfold.study.grid import Indices
 
-_CHECKED_ERROR = (
-    0.5  # of the error bound, as a row that is not checked may be worse than one that is
-)
+# A share of the error bound, as a row that is not checked may be worse than one that is.
+_CHECKED_ERROR = 0.5
 _FIRST_CHECKS = 3  # of the rows with the greatest error estimates
 
 # A match's parts are no part of the deck, so most trials of a search for it share one solve.
@@ -159,29 +158,27 @@ class _FullSolve(Job[Results]):
         return with_far_field(self.case, result, self.directions)
 
 
+@dataclass
 class _CaseList(Batch):
     """Cases that are at hand. They are in no known order, so none is interpolated."""
 
-    def __init__(
-        self,
-        cases: Sequence[Case],
-        directions: Directions | None,
-        runner: Runner | None,
-        rough: bool,
-    ) -> None:
-        self._cases, self._directions, self._runner, self._rough = cases, directions, runner, rough
-        self.results = Results.unsolved(len(cases), directions)
+    cases: Sequence[Case]
+    directions: Directions | None
+    runner: Runner | None
+    rough: bool
+
+    def __post_init__(self) -> None:
+        self.results = Results.unsolved(len(self.cases), self.directions)
 
     def solve(self, method: str, rows: Indices) -> None:
-        cases = [self._cases[row] for row in rows.tolist()]
+        cases = [self.cases[row] for row in rows.tolist()]
         if method == COUPLED:
-            self.results.put(rows, solve_coupled(cases, self._directions, rough=self._rough))
+            self.results.put(rows, solve_coupled(cases, self.directions, rough=self.rough))
         elif method == FULL:
-            jobs = zip(rows, (_FullSolve(case, self._directions) for case in cases), strict=True)
+            jobs = zip(rows, (_FullSolve(case, self.directions) for case in cases), strict=True)
             here = ((row, attempt(job.run)) for row, job in jobs)
-            for row, result in (
-                self._runner.map(jobs, len(rows), "solves") if self._runner else here
-            ):
-                self.results.put(
-                    row, Results(failure=result.message) if isinstance(result, Failure) else result
-                )
+            done = self.runner.map(jobs, len(rows), "solves") if self.runner else here
+            for row, result in done:
+                if isinstance(result, Failure):
+                    result = Results(failure=result.message)
+                self.results.put(row, result)

@@ -33,6 +33,9 @@ from necfold.study.keys import entries
 from necfold.study.study import Study, design_frequency, path_of
 from necfold.units import C, Length
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 BETWEEN_WARNINGS = " | "
 
 # The order that released tables have. The retuned length and any other figures come after these.
@@ -106,10 +109,10 @@ class Block(Job[BlockRows]):
         points = [each for each in built if isinstance(each, SweepPoint)]
         if stored is None:
             solved = solve_points(points, self.method, self.lobes)
+        elif self.method == FULL:
+            solved = self._resume_each(points, stored)
         else:
-            solved = (self._resume_each if self.method == FULL else self._resume_all)(
-                points, stored
-            )
+            solved = self._resume_all(points, stored)
         return self.rows(built, solved)
 
     def _built(self) -> list[SweepPoint | Failure]:
@@ -173,17 +176,14 @@ class Block(Job[BlockRows]):
         solution = at_terminals(case, solved.result)
         found, warnings = dict(solved.lobes or {}), solution.warnings
         if solved.length:
-            unit, wavelength = (
-                self.template.study.antenna.driven.length.unit,
-                C / case.design_frequency,
-            )
+            unit = self.template.study.antenna.driven.length.unit
+            wavelength = C / case.design_frequency
             found[f"tuned_length_{unit}"] = Length.of(solved.length, unit, wavelength).value
         if solved.band:
             low, high = solved.band.low / 1e6, solved.band.high / 1e6
             found["bandwidth_mhz"] = high - low
-            found["band_low_mhz"], found["band_high_mhz"] = (
-                (math.nan,) * 2 if low == high else (low, high)
-            )
+            edges = (math.nan, math.nan) if low == high else (low, high)
+            found["band_low_mhz"], found["band_high_mhz"] = edges
             warnings += (_NO_EDGE,) if math.isnan(high - low) else ()
         numbers = [
             read(solution, case) if (read := _READERS.get(name)) else found[name]
@@ -197,9 +197,6 @@ class Block(Job[BlockRows]):
         error = ": ".join(filter(None, (path_of(self.template.study), failure.message)))
         return TextCells(model, engine, "", "failed", "", error)
 
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _BLOCK_SECONDS = 0.15
 _LEAST_COUPLED, _MOST_ROWS = 125, 4000  # in a block
@@ -233,9 +230,9 @@ class Sweep(Batch):
         searches = _RETUNE_SOLVES * study.retune / self._per_tuning + _BAND_SOLVES * band
         self._solves_per_row = 1 + self._lobes + searches
         self._solve_seconds = fmean(solve_seconds(each.case) for each in self._samples)
-        idle = [key for key in grid.keys if key != "frequency" and self._leaves_deck_alone(key)]
-        self._order = grid.order(last=["frequency", *idle])
-        self._per_deck = math.prod(len(grid.values_of(key)) for key in idle)
+        off_deck = [key for key in grid.keys if key != "frequency" and self._leaves_deck_alone(key)]
+        self._order = grid.order(last=["frequency", *off_deck])
+        self._per_deck = math.prod(len(grid.values_of(key)) for key in off_deck)
 
         self.results = Results.unsolved(grid.size)
         self._numbers = np.empty((len(self._columns), grid.size))
@@ -281,14 +278,12 @@ class Sweep(Batch):
     def solve(self, method: str, rows: Indices) -> None:
         rows = self._order[np.isin(self._order, rows)]
         if method == COUPLED:
-            each = self._solves_per_row * (
-                _ROW_SECONDS + solve_seconds(self._samples[0].case, method)
-            )
+            coupled_seconds = solve_seconds(self._samples[0].case, COUPLED)
+            each = self._solves_per_row * (_ROW_SECONDS + coupled_seconds)
             self._run(method, self._blocks(rows, each, _LEAST_COUPLED), each)
         elif method == INTERPOLATED:
-            self._run(
-                method, [*self._windows(rows)], _ROW_SECONDS, USUAL_SOLVES * self._solve_seconds
-            )
+            window_seconds = USUAL_SOLVES * self._solve_seconds
+            self._run(method, [*self._windows(rows)], _ROW_SECONDS, window_seconds)
         else:
             each = self._full_seconds(rows)
             self._run(method, self._blocks(rows, each, self._per_tuning), each)
