@@ -158,25 +158,23 @@ def _side_by_side(
     start: Callable[[H], Search[T]], subjects: Iterable[H], accuracy: Accuracy
 ) -> dict[H, T | Failure]:
     """Run a search for each distinct subject, with the solves of each step in one batch."""
-    distinct = list(dict.fromkeys(subjects))
-    searches = [start(subject) for subject in distinct]
-    ends: dict[int, T | Failure] = {}
-    replies: dict[int, tuple[Case, Results] | None] = dict.fromkeys(range(len(searches)))
+    searches = {subject: start(subject) for subject in dict.fromkeys(subjects)}
+    ends: dict[Search[T], T | Failure] = {}
+    replies: dict[Search[T], tuple[Case, Results] | None] = dict.fromkeys(searches.values())
     while replies:
         cases = {}
-        for number, reply in replies.items():
+        for search, reply in replies.items():
             try:
-                search = searches[number]
                 case = search.send(_input_impedance(*reply)) if reply else next(search)
                 check_buildable(case)
-                cases[number] = case
+                cases[search] = case
             except StopIteration as end:
-                ends[number] = end.value
+                ends[search] = end.value
             except NecfoldError as error:
-                ends[number] = Failure(str(error))
+                ends[search] = Failure(str(error))
         results = solve_cases([*cases.values()], accuracy=accuracy).rows()
         replies = dict(zip(cases, zip(cases.values(), results, strict=True), strict=True))
-    return {subject: ends[number] for number, subject in enumerate(distinct)}
+    return {subject: ends[search] for subject, search in searches.items()}
 
 
 def _input_impedance(case: Case, result: Results) -> complex:
