@@ -59,14 +59,9 @@ def deck_values(values: Values | None, settings: Values) -> Values:
     return {**(values or {}), **frequency}
 
 
-def open_deck(
-    source: DeckLike | DeckFile, values: Values | None = None, *, leeson: bool = False
-) -> Prepared:
-    """A deck, checked and ready to solve. Errors leave its name to the caller.
-
-    `values` sets its symbols, or its `frequency`. `leeson` corrects its stepped diameters.
-    """
-    return DeckInput.of(source, values, leeson).open()
+def open_deck(source: DeckLike | DeckFile) -> Prepared:
+    """A deck as it is written, checked and ready to solve. Errors leave its name to the caller."""
+    return DeckInput.of(source, None, False).open()
 
 
 @dataclass(frozen=True)
@@ -80,6 +75,7 @@ class DeckInput:
 
     @classmethod
     def of(cls, source: DeckLike | DeckFile, values: Values | None, leeson: bool) -> "DeckInput":
+        """`values` sets its symbols, or its `frequency`. `leeson` corrects stepped diameters."""
         model = source if isinstance(source, Deck | DeckFile) else load_file(source)
         made = cls(model, {name: str(value) for name, value in (values or {}).items()}, leeson)
         for name, value in made.values.items():
@@ -288,7 +284,10 @@ class SolveDeck(Job[list[Row]]):
         row |= {"reference_ohm": reference, "engine": solved.engine, **found.figures}
         notices = [*solved.notices, *prepared.notices, *solved.run.notices]
         if not solved.impedances:
-            text = "a plane wave or a current element excites it, so there is no feed impedance or gain"
+            text = (
+                "a plane wave or a current element excites it, so there is no feed impedance or"
+                " gain"
+            )
             yield row | _status([Notice("no feed", text), *notices])
         if any(z.real <= 0 for z in solved.impedances):
             text = "a source has no positive resistance, so its VSWR says nothing of the match"

@@ -33,7 +33,6 @@ Source = Solution | StudyLike | DeckLike
 
 MAX_ROWS = 20_000_000
 
-_NEEDS_DECK = "near fields need a deck; write one with necfold deck, and add NE or NH"
 _NEEDS_CARD = {"patterns": "an RP card", "currents": "a wire", "near_fields": "an NE or NH card"}
 
 _log = logging.getLogger("necfold")
@@ -210,9 +209,8 @@ class FieldRequest(NamedTuple):
                     raise NecfoldError(
                         "give 0.25 to 30 degrees for the sphere, 0.01 to 30 for a cut"
                     )
-        return self._replace(
-            cut=cut, step=step, engine=self.engine and engines.require(self.engine)
-        )
+        engine = self.engine and engines.require(self.engine)
+        return self._replace(cut=cut, step=step, engine=engine)
 
 
 # An input's number, the first cells of its rows, and the rest or why there are none.
@@ -263,7 +261,7 @@ def _study_rows(
 
 def _study_columns(source: Solution | StudyLike, request: FieldRequest) -> Columns:
     if request.detail == "near_fields":
-        raise NecfoldError(_NEEDS_DECK)
+        raise NecfoldError("near fields need a deck; write one with necfold deck, and add NE or NH")
     if request.over:
         raise NecfoldError("a study's fields are for one design; use --set in place of --sweep")
     solution = solution_of(source, request.values, model=request.model, engine=request.engine)

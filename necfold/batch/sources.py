@@ -326,7 +326,7 @@ def deck(
         with located(path_of(study)):
             return build_deck(build_case(study))
     with located(name := deck_name(source)):
-        prepared = decks.open_deck(source, deck_values(values, settings), leeson=leeson)
+        prepared = decks.DeckInput.of(source, deck_values(values, settings), leeson).open()
         plain = narrowed(prepared)
     notices = prepared.all_notices()
     if any(len(str(each)) > COLUMNS for each in plain.cards):
