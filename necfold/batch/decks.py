@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeGuard, TypeVar
 
 from necfold import theory
 from necfold.batch.study_rows import BETWEEN_WARNINGS
-from necfold.errors import NecfoldError, Notice, located, notice, shown
+from necfold.errors import NecfoldError, Notice, located, shown
 from necfold.files import PathLike
 from necfold.formats.expressions import evaluate
 from necfold.formats.registry import READERS, DeckFile, load_file
@@ -26,7 +26,10 @@ from necfold.nec.prepare import Prepared, prepare
 from necfold.nec.runs import MAX_FREQUENCIES
 from necfold.pool.runner import Failure, Job, Runner, Stored, key_of
 from necfold.study.axes import read_axes
-from necfold.units import Frequency, parse_number
+from necfold.units import Frequency, parse_number, read_ohms
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 DeckLike = PathLike | Deck
 Values = Mapping[str, object]
@@ -34,11 +37,6 @@ R = TypeVar("R")
 T = TypeVar("T")
 
 _MHZ = {name.lower(): hertz / 1e6 for name, hertz in Frequency.scales.items()}
-_EQUIVALENT = notice(
-    "equivalent",
-    "this is a study's equivalent, without its fold, match, capacitor or taper, so its impedance is"
-    " Z_a; run the study for Z_in",
-)
 
 
 def is_deck(source: object) -> TypeGuard[DeckLike]:
@@ -57,17 +55,13 @@ def deck_values(values: Values | None, settings: Values) -> Values:
     given = {name: value for name, value in settings.items() if value is not None}
     for name in given.keys() - {"frequency", "model", "reference", "engine"}:
         raise NecfoldError(f"{name} is a study's setting; change the deck's cards, or use values")
-    return {**(values or {}), **{name: given[name] for name in given.keys() & {"frequency"}}}
+    frequency = {"frequency": given["frequency"]} if "frequency" in given else {}
+    return {**(values or {}), **frequency}
 
 
-def open_deck(
-    source: DeckLike | DeckFile, values: Values | None = None, *, leeson: bool = False
-) -> Prepared:
-    """A deck, checked and ready to solve. Errors leave its name to the caller.
-
-    `values` sets its symbols, or its `frequency`. `leeson` corrects its stepped diameters.
-    """
-    return DeckInput.of(source, values, leeson).open()
+def open_deck(source: DeckLike | DeckFile) -> Prepared:
+    """A deck as it is written, checked and ready to solve. Errors leave its name to the caller."""
+    return DeckInput.of(source, None, False).open()
 
 
 @dataclass(frozen=True)
@@ -81,6 +75,7 @@ class DeckInput:
 
     @classmethod
     def of(cls, source: DeckLike | DeckFile, values: Values | None, leeson: bool) -> "DeckInput":
+        """`values` sets its symbols, or its `frequency`. `leeson` corrects stepped diameters."""
         model = source if isinstance(source, Deck | DeckFile) else load_file(source)
         made = cls(model, {name: str(value) for name, value in (values or {}).items()}, leeson)
         for name, value in made.values.items():
@@ -119,9 +114,14 @@ class DeckInput:
         else:
             prepared = prepare(parsed.deck, self.frequencies, self.leeson)
         prepared.notices[:0] = parsed.notices
-        prepared.notices += [_EQUIVALENT] * (NOT_Z_IN in " ".join(parsed.deck.comments))
+        if NOT_Z_IN in " ".join(parsed.deck.comments):
+            text = (
+                "this is a study's equivalent, without its fold, match, capacitor or taper, so its"
+                " impedance is Z_a; run the study for Z_in"
+            )
+            prepared.notices.append(Notice("equivalent", text))
         if levels and parsed.level:
-            prepared.notices.append(notice("level", "{text}", text=parsed.level))
+            prepared.notices.append(Notice("level", parsed.level))
         return prepared
 
 
@@ -178,8 +178,9 @@ class DeckBatch:
 
     def points(self) -> Iterator[DeckPoint]:
         for number, source in enumerate(self._sources):
-            several = isinstance(source, Deck) and len(self._sources) > 1
-            name, axes = deck_name(source) + f" {number + 1}" * several, dict(self._axes)
+            name, axes = deck_name(source), dict(self._axes)
+            if isinstance(source, Deck) and len(self._sources) > 1:
+                name += f" {number + 1}"
             deck: DeckInput | Failure
             try:
                 deck = DeckInput.of(source, self._values, self._leeson)
@@ -239,9 +240,6 @@ def _expanded(source: PathLike | T) -> Iterator[str | T]:
         yield from found
 
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 Row = dict[str, float | str]
 
 COLUMNS = (
@@ -250,12 +248,6 @@ COLUMNS = (
     *("status", "warnings", "error"),
 )
 _MOST_WARNINGS = 12
-_NO_FEED = notice(
-    "no feed", "a plane wave or a current element excites it, so there is no feed impedance or gain"
-)
-_GIVES_POWER = notice(
-    "gives power", "a source has no positive resistance, so its VSWR says nothing of the match"
-)
 
 
 @dataclass(frozen=True)
@@ -292,8 +284,14 @@ class SolveDeck(Job[list[Row]]):
         row |= {"reference_ohm": reference, "engine": solved.engine, **found.figures}
         notices = [*solved.notices, *prepared.notices, *solved.run.notices]
         if not solved.impedances:
-            yield row | _status([_NO_FEED, *notices])
-        notices += [_GIVES_POWER] * any(z.real <= 0 for z in solved.impedances)
+            text = (
+                "a plane wave or a current element excites it, so there is no feed impedance or"
+                " gain"
+            )
+            yield row | _status([Notice("no feed", text), *notices])
+        if any(z.real <= 0 for z in solved.impedances):
+            text = "a source has no positive resistance, so its VSWR says nothing of the match"
+            notices.append(Notice("gives power", text))
         for feed, z in zip(solved.run.feeds, solved.impedances, strict=True):
             tag, segment = solved.run.structure.address(feed.segments[0])
             yield row | {"tag": tag, "segment": segment} | _match(z, reference) | _status(notices)
@@ -322,16 +320,24 @@ def _match(z: complex, reference: float) -> Row:
 def deck_tables(
     sources: Sequence[DeckLike],
     runner: Runner,
-    values: Values,
-    over: Values,
-    reference: float | None,
-    engine: str | None = None,
-    leeson: bool = False,
+    settings: Values,
+    values: Values | None,
+    over: Values | None,
+    leeson: bool,
+    lone: bool = True,
 ) -> list["pd.DataFrame"]:
-    """A table for each deck, with a group of rows for each combination of the swept symbols."""
+    """A table for each deck, with a group of rows for each combination of the swept symbols.
+
+    `settings` may give a reference and an engine. A missing file raises if it is the `lone` input.
+    """
     import pandas as pd
 
-    batch, engine = DeckBatch(sources, values, over, leeson), engine and engines.require(engine)
+    if lone and not isinstance(sources[0], Deck) and not Path(sources[0]).exists():
+        raise NecfoldError(f"{sources[0]}: there is no such file; check the path")
+    with located("reference"):
+        reference = None if (ohms := settings.get("reference")) is None else read_ohms(ohms)
+    engine = None if (name := settings.get("engine")) is None else engines.require(name)
+    batch = DeckBatch(sources, values or {}, over or {}, leeson)
     rows: list[list[Row]] = [[] for _ in sources]
     heads: list[Row] = [{} for _ in sources]
     usable = [engine] if engine else ["pynec", "nec2c"] if nec2c.find() else ["pynec"]

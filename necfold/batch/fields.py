@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple, cast
 import numpy as np
 
 from necfold.batch.decks import DeckBatch, DeckInput, DeckLike, Values, is_deck, sources_in
+from necfold.batch.sources import solve
 from necfold.errors import NecfoldError, choose, located
 from necfold.models.radiation import current_columns, pattern_columns
 from necfold.models.solution import Solution, case_of, solve_case
@@ -19,10 +20,10 @@ from necfold.nec.far_field import solve_cut
 from necfold.nec.patterns import CUTS
 from necfold.nec.prepare import Prepared
 from necfold.nec.solving import SolvedRun, solve_run
-from necfold.pool.runner import Failure, Job, Runner, Stored
+from necfold.pool.runner import Failure, Job, Runner, Stored, attempt
 from necfold.pool.workers import TIMEOUT
 from necfold.study.file import StudyLike, varied
-from necfold.study.study import Study, build_case, path_of
+from necfold.study.study import Study, path_of
 from necfold.units import parse_number
 
 if TYPE_CHECKING:
@@ -30,15 +31,11 @@ if TYPE_CHECKING:
 
 Source = Solution | StudyLike | DeckLike
 
-_DETAILS = {"pattern": "patterns", "currents": "currents", "near-fields": "near_fields"}
-_NEEDS_DECK = "near fields need a deck; write one with necfold deck, and add NE or NH"
-
-_log = logging.getLogger("necfold")
-
-
 MAX_ROWS = 20_000_000
 
 _NEEDS_CARD = {"patterns": "an RP card", "currents": "a wire", "near_fields": "an NE or NH card"}
+
+_log = logging.getLogger("necfold")
 
 
 def pattern(
@@ -90,7 +87,7 @@ def pattern(
     2.1 dBi, 79 degrees wide
     """
     request = FieldRequest("patterns", cut, step, engine, values, over, leeson, timeout)
-    return _table(source, request)
+    return field_table(source, request)
 
 
 def currents(
@@ -135,7 +132,7 @@ def currents(
     ['driven', 'reflector', 'directors.1']
     """
     request = FieldRequest("currents", None, None, engine, values, over, leeson, timeout)
-    return _table(source, request)
+    return field_table(source, request)
 
 
 def near_fields(
@@ -171,29 +168,7 @@ def near_fields(
         components ``fx_re`` to ``fz_im`` and their ``magnitude``, in V/m or A/m.
     """
     request = FieldRequest("near_fields", None, None, engine, values, over, leeson, timeout)
-    return _table(deck, request)
-
-
-def field_table(
-    kind: str,
-    inputs: Sequence[str],
-    *,
-    cut: str | None = None,
-    step: float | None = None,
-    model: str | None = None,
-    values: Values | None = None,
-    over: Values | None = None,
-    engine: str | None = None,
-    leeson: bool = False,
-    jobs: int | None = None,
-    timeout: float = TIMEOUT,
-) -> "pd.DataFrame":
-    """The table that `run --table` names. With no `cut`, a study's pattern is the sphere."""
-    if kind != "pattern" and (cut or step is not None):
-        raise NecfoldError("--cut and --step are for --table pattern; leave them out")
-    request = FieldRequest(_DETAILS[kind], cut, step, engine, values, over, leeson, timeout)
-    request = request._replace(model=model, jobs=jobs, usual_cut="sphere")
-    return _table(inputs[0] if len(inputs) == 1 else inputs, request)
+    return field_table(deck, request)
 
 
 def solution_of(
@@ -201,9 +176,7 @@ def solution_of(
 ) -> Solution:
     """A study solved; or a solution as it is, unless another engine is asked for."""
     if not isinstance(source, Solution):
-        study = varied(source, settings, values)
-        with located(path_of(study)):
-            return solve_case(build_case(study))
+        return solve(varied(source, settings, values))
     case = case_of(source)
     other = settings.get("engine") not in (None, case.engine)
     return solve_case(case._replace(engine=str(settings["engine"]))) if other else source
@@ -236,17 +209,16 @@ class FieldRequest(NamedTuple):
                     raise NecfoldError(
                         "give 0.25 to 30 degrees for the sphere, 0.01 to 30 for a cut"
                     )
-        return self._replace(
-            cut=cut, step=step, engine=self.engine and engines.require(self.engine)
-        )
+        engine = self.engine and engines.require(self.engine)
+        return self._replace(cut=cut, step=step, engine=engine)
 
 
 # An input's number, the first cells of its rows, and the rest or why there are none.
 _InputRows = tuple[int, Mapping[str, float | str], Columns | Failure]
 
 
-def _table(inputs: Source | Iterable[Source], request: FieldRequest) -> "pd.DataFrame":
-    """One input raises if it fails. In a batch, a failure is logged and becomes one row."""
+def field_table(inputs: Source | Iterable[Source], request: FieldRequest) -> "pd.DataFrame":
+    """The table that is asked for. One input raises if it fails; in a batch it becomes a row."""
     import pandas as pd
 
     request = request.checked()
@@ -284,15 +256,12 @@ def _study_rows(
             continue
         name = path_of(source) if isinstance(source, Study) else source
         head = {} if lone else {"source": name if isinstance(name, str) else ""}
-        try:
-            yield (number, head, _study_columns(source, request))
-        except NecfoldError as error:
-            yield (number, head, Failure(str(error)))
+        yield number, head, attempt(_study_columns, source, request)
 
 
 def _study_columns(source: Solution | StudyLike, request: FieldRequest) -> Columns:
     if request.detail == "near_fields":
-        raise NecfoldError(_NEEDS_DECK)
+        raise NecfoldError("near fields need a deck; write one with necfold deck, and add NE or NH")
     if request.over:
         raise NecfoldError("a study's fields are for one design; use --set in place of --sweep")
     solution = solution_of(source, request.values, model=request.model, engine=request.engine)

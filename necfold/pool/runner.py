@@ -15,7 +15,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Generic, Protocol, Self, TypeVar, cast
+from typing import Generic, Self, TypeVar, cast
 
 from necfold.errors import NecfoldError, located
 from necfold.files import PathLike
@@ -36,7 +36,7 @@ class Job(ABC, Generic[R_co]):
         return math.inf
 
     def resume_keys(self) -> Iterable[bytes]:
-        """The keys of the solves that it could take from a resume file."""
+        """The keys of its solves in a resume file. A job under the time limit has at most one."""
         return ()
 
     @abstractmethod
@@ -78,18 +78,11 @@ def run_tasks(tasks: Sequence[Task]) -> list[Done]:
     return done
 
 
-class ProgressBar(Protocol):
-    n: int  # steps done
-
-    def update(self, steps: int = 1, /) -> object: ...
-
-
-@dataclass
-class _HiddenBar:
-    n: int = 0
+class ProgressBar:
+    """A bar that shows nothing. Where one can be seen, tqdm's takes its place."""
 
     def update(self, steps: int = 1, /) -> None:
-        self.n += steps
+        """Count some more steps as done."""
 
 
 @contextmanager
@@ -101,7 +94,7 @@ def progress_bar(total: int | None, unit: str, wanted: bool = True) -> Iterator[
         with tqdm(total=total, unit=f" {unit}", delay=1, leave=False) as bar:
             yield bar
     else:
-        yield _HiddenBar()
+        yield ProgressBar()
 
 
 _CHUNK_SECONDS = 0.1
@@ -205,11 +198,18 @@ class Runner:
     ) -> Iterator[_Chunk]:
         chunk = _Chunk()
         for label, job in items:
-            if isinstance(job, Job):
-                chunk.tasks[len(chunk.results)] = job, self._stored_for(job)
-                chunk.seconds += job.seconds()
+            result: R | Failure | None = None
+            if isinstance(job, Failure):
+                result = job
+            else:
+                stored = self._stored_for(job)
+                if stored and job.seconds() == math.inf:  # it only reads back, so needs no worker
+                    result = job.run(stored)
+                else:
+                    chunk.tasks[len(chunk.results)] = job, stored
+                    chunk.seconds += job.seconds()
             chunk.labels.append(label)
-            chunk.results.append(job if isinstance(job, Failure) else None)
+            chunk.results.append(result)
             chunk.size += size(label)
             if chunk.seconds >= _CHUNK_SECONDS or len(chunk.labels) >= _CHUNK_ITEMS:
                 yield chunk
