@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from necfold.errors import NecfoldError, Notice, notice
+from necfold.errors import NecfoldError, Notice
 from necfold.models.case import Case
 from necfold.models.decks import build_cards, lobe_step
 from necfold.models.results import FULL, Directions, Peak, Results
@@ -134,12 +134,10 @@ def peak_notices(case: Case, result: Results, gain_dbi: float) -> Iterator[Notic
             return
         peak = Peak(result.back_dbi, 180.0, result.elevation_deg)
     if (more := peak.gain_dbi - result.gain_dbi) > _ELSEWHERE_DB:
-        yield notice(
+        peak_dbi, up = gain_dbi + more, round(peak.elevation_deg, 2)
+        yield Notice(
             "peak elsewhere",
-            "the gain is the forward one, and the peak lies elsewhere: {least}{peak_dbi:z.1f} dBi"
-            " at {azimuth_deg:.0f}° azimuth and {elevation_deg:z.3g}° elevation; plot the pattern",
-            least=least,
-            peak_dbi=gain_dbi + more,
-            azimuth_deg=peak.azimuth_deg,
-            elevation_deg=round(peak.elevation_deg, 2),
+            f"the gain is the forward one, and the peak lies elsewhere: {least}{peak_dbi:z.1f} dBi"
+            f" at {peak.azimuth_deg:.0f}° azimuth and {up:z.3g}° elevation; plot the pattern",
+            {"peak_dbi": peak_dbi, "azimuth_deg": peak.azimuth_deg},
         )

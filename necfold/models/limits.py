@@ -9,7 +9,7 @@ from contextlib import suppress
 from itertools import pairwise, repeat
 
 from necfold.antenna.layout import Rod, check_clear
-from necfold.errors import NecfoldError, Notice, notice
+from necfold.errors import NecfoldError, Notice
 from necfold.models import rods
 from necfold.models.case import MODELS, Case, Mesh
 from necfold.models.rods import straight_rods
@@ -124,13 +124,13 @@ def segment_warnings(case: Case) -> Iterator[Notice]:
     for (rod, _), size in zip(meshed, sizes, strict=True):
         limit = guidelines.LONGEST_AT_FEED if rod.name == "driven" else guidelines.LONGEST
         if size > limit:
-            wording = "{name} has segments of {size:.3g} wl, over {limit}; use more segments"
-            yield notice("segments", wording, name=rod.name, size=size, limit=limit)
+            text = f"{rod.name} has segments of {size:.3g} wl, over {limit}; use more segments"
+            yield Notice("segments", text)
             break
     if (size := min(sizes)) < guidelines.SHORTEST * 0.999:
         rod, _ = meshed[sizes.index(size)]
-        wording = "{name} has segments of {size:.2g} wl, under {limit}; use fewer"
-        yield notice("segments", wording, name=rod.name, size=size, limit=guidelines.SHORTEST)
+        text = f"{rod.name} has segments of {size:.2g} wl, under {guidelines.SHORTEST}; use fewer"
+        yield Notice("segments", text)
     yield from _stubby_warning(meshed)
     if case.rods:
         yield from _sleeve_warning(case)
@@ -143,13 +143,11 @@ def _sleeve_warning(case: Case) -> Iterator[Notice]:
     least = _SLEEVE * driver.length / case.mesh.element
     for back, front in pairwise(row):
         if front.x - back.x < least and not math.isclose(back.length, front.length, rel_tol=0.01):
-            yield notice(
+            count = math.ceil(_SLEEVE * driver.length / (front.x - back.x)) | 1
+            yield Notice(
                 "segments",
-                "{back} and {front} are under half a segment apart, where NEC-2 can be 5% out or"
-                " far more; use at least {count} segments",
-                back=back.name,
-                front=front.name,
-                count=math.ceil(_SLEEVE * driver.length / (front.x - back.x)) | 1,
+                f"{back.name} and {front.name} are under half a segment apart, where NEC-2 can be"
+                f" 5% out or far more; use at least {count} segments",
             )
             return
 
@@ -158,8 +156,8 @@ def _stubby_warning(meshed: list[tuple[Rod, int]]) -> Iterator[Notice]:
     ratios = [rod.length / count / rod.radius for rod, count in meshed]
     if (ratio := min(ratios)) < guidelines.SLENDERNESS_EXTENDED * 0.999:
         rod, _ = meshed[ratios.index(ratio)]
-        wording = "{name} has segments only {ratio:.2g} radii long, under 2; use fewer segments"
-        yield notice("segments", wording, name=rod.name, ratio=ratio)
+        text = f"{rod.name} has segments only {ratio:.2g} radii long, under 2; use fewer segments"
+        yield Notice("segments", text)
 
 
 def is_stubby(case: Case) -> bool:

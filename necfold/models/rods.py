@@ -11,7 +11,7 @@ from functools import lru_cache
 from itertools import accumulate, pairwise
 
 from necfold.antenna.layout import Jacket, Rod
-from necfold.errors import NecfoldError, Notice, located, notice
+from necfold.errors import NecfoldError, Notice, located
 from necfold.models.case import Case
 from necfold.theory import boom, taper
 from necfold.theory.ends import tip_lengthening
@@ -117,19 +117,16 @@ def construction_notices(case: Case) -> Iterator[Notice]:
     size = 2 * case.boom.radius * case.design_frequency / case.frequency / case.wavelength
     shape = boom.SQUARE if case.boom.square else 1
     if size * shape > boom.THICKEST:
-        yield notice(
+        yield Notice(
             "boom",
-            "the boom, {size:.3g} wl thick, is over the {most:.3g} wl that its correction was"
-            " measured for; measure your own, and give it as boom.correction",
-            size=size,
-            most=boom.THICKEST / shape,
+            f"the boom, {size:.3g} wl thick, is over the {boom.THICKEST / shape:.3g} wl that its"
+            " correction was measured for; measure your own, and give it as boom.correction",
         )
     if stout := [rod.name for rod in case.rods if rod.tubes[0].radius >= case.boom.radius]:
-        yield notice(
+        yield Notice(
             "boom",
-            "{name} is too thick to pass through the boom, as the correction assumes; give"
+            f"{stout[0]} is too thick to pass through the boom, as the correction assumes; give"
             ' boom.correction, or mounting = "clear"',
-            name=stout[0],
         )
 
 
@@ -140,27 +137,27 @@ def _close_to_taper(case: Case) -> Iterator[Notice]:
     near = min(case.rods[:2], key=lambda rod: abs(rod.x))
     error = abs(uniform(driven).scale - 1) * _COUPLING * case.wavelength / abs(near.x)
     if error > _COUPLING_MATTERS:
-        wording = (
-            "{name} is close to the tapered driven element, for an error of {error:.0%} or more in"
-            " Z_in; leave room to trim it"
+        yield Notice(
+            "crowded",
+            f"{near.name} is close to the tapered driven element, for an error of {error:.0%} or"
+            " more in Z_in; leave room to trim it",
+            {"error": error},
         )
-        yield notice("crowded", wording, name=near.name, error=error)
 
 
 def taper_notices(rod: Rod, wavelength: float) -> Iterator[Notice]:
     """Warnings that `rod` is too far from a half wave, or tapers too steeply, for `uniform`."""
     low, high = taper.NEAR_RESONANCE
     if rod.sections and not low <= (size := uniform(rod).length / wavelength) <= high:
-        yield notice(
+        yield Notice(
             "range",
-            "{name} is tapered and acts {size:.3g} wl long; its uniform equivalent holds only"
-            " from {low} to {high} wl",
-            name=rod.name,
-            size=size,
-            low=low,
-            high=high,
+            f"{rod.name} is tapered and acts {size:.3g} wl long; its uniform equivalent holds only"
+            f" from {low} to {high} wl",
         )
     radii = [rod.radius, *(tube.radius for tube in rod.sections)]
     if (ratio := max(radii) / min(radii)) > taper.STEEP:
-        wording = "{name} tapers by {ratio:.3g} to 1; its uniform equivalent is checked to {most}"
-        yield notice("range", wording, name=rod.name, ratio=ratio, most=taper.STEEP)
+        yield Notice(
+            "range",
+            f"{rod.name} tapers by {ratio:.3g} to 1; its uniform equivalent is checked to"
+            f" {taper.STEEP}",
+        )

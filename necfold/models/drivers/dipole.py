@@ -18,7 +18,7 @@ from typing import NamedTuple, Self
 from necfold import theory
 from necfold.antenna.elements import Dipole, Hairpin, Stock, check_gap
 from necfold.antenna.layout import Point, Rod, Wire, rod_of
-from necfold.errors import NecfoldError, Notice, located, notice
+from necfold.errors import NecfoldError, Notice, located
 from necfold.models import rods
 from necfold.models.case import NO_MODE, NOT_Z_IN, Bound, Case, Driver, Mark, Part, Terminals
 from necfold.models.drivers import validity
@@ -250,13 +250,14 @@ class SplitDipole(StraightDriver):
             return
         error = 0.0 if case.real_wires else validity.textbook_error(case, terminals)
         if self.hairpin and case.real_wires:
-            wording = "NEC-2 is unreliable for a hairpin's small loop; use model corrected"
-            yield notice("unsound", wording)
+            text = "NEC-2 is unreliable for a hairpin's small loop; use model corrected"
+            yield Notice("unsound", text)
         elif self.hairpin:
             yield validity.classical_warning("a hairpin", error)
         elif error > validity.ENDS_MATTER:
-            wording = f"the dipole's tips and feed gap change Z_in by {validity.about(error)}"
-            yield notice("ends", wording + ", which textbook ignores; use model auto", error=error)
+            cause = f"the dipole's tips and feed gap change Z_in by {validity.about(error)}"
+            text = f"{cause}, which textbook ignores; use model auto"
+            yield Notice("ends", text, {"error": error})
         if not self.hairpin:
             tips = abs(validity.nearest(case, self.length, self.radius).tips / terminals.z_in)
             yield from validity.spacing_warnings(case, validity.SpacingErrors(tips))

@@ -21,7 +21,7 @@ from typing import NamedTuple, Self
 from necfold import theory
 from necfold.antenna.elements import FoldedDipole, Stock, check_gap
 from necfold.antenna.layout import Point, Rod, Wire, diameter_of, jacket_of
-from necfold.errors import NecfoldError, Notice, located, notice
+from necfold.errors import NecfoldError, Notice, located
 from necfold.models.case import NOT_Z_IN, Bound, Case, Driver, Mark, Part, Terminals
 from necfold.models.drivers import validity
 from necfold.models.drivers.validity import CROWDED, ENDS_MATTER, SpacingErrors, about
@@ -37,7 +37,6 @@ _FINEST_CHORD = 0.002  # as a fraction of the fold's length
 _THIN = 0.005  # wavelengths of diameter, up to which NEC-2 is sound at a bend
 _WIDEST_TEXTBOOK = 0.05  # wavelengths of separation
 _WIRES_ERROR = 0.015  # the usual relative error of model wire, for thin wire
-_USE_CORRECTED = "; use model corrected"
 
 _mode_impedances = lru_cache(maxsize=4096)(mode_impedances)
 
@@ -433,40 +432,37 @@ class Fold(Driver):
 
     def _wire_warnings(self, wavelength: float) -> Iterator[Notice]:
         if not self.equal_wires:
-            wording = "NEC-2 is unreliable for close wires of unequal diameters"
-            yield notice("unsound", wording + _USE_CORRECTED)
+            text = "NEC-2 is unreliable for close wires of unequal diameters; use model corrected"
+            yield Notice("unsound", text)
         elif self.count == 3:
-            wording = "NEC-2 is unreliable where three wires meet, often by 8% and at times by 20%"
-            yield notice("unsound", wording + _USE_CORRECTED)
+            text = "NEC-2 is unreliable where three wires meet, often by 8% and at times by 20%"
+            yield Notice("unsound", f"{text}; use model corrected")
         elif 2 * self.thickest > _THIN * wavelength:
-            size = "often by 5% and at times by 15%"
-            wording = f"NEC-2 is rough at the bends of tube this thick, {size}"
-            yield notice("range", wording if self.flat else wording + _USE_CORRECTED)
+            text = "NEC-2 is rough at the bends of tube this thick, often by 5% and at times by 15%"
+            yield Notice("range", text if self.flat else f"{text}; use model corrected")
         if self.permittivity != 1:
             how = "ignores permittivity beside" if self.jacket else "takes permittivity for round"
-            yield notice("range", f"model wire {how} jackets; for twin lead use model corrected")
+            yield Notice("range", f"model wire {how} jackets; for twin lead use model corrected")
         if self.separation < 4 * self.thickest:
-            yield notice("range", "NEC-2 is rough for wires under two diameters apart")
+            yield Notice("range", "NEC-2 is rough for wires under two diameters apart")
         if self.separation < SHORTEST * wavelength:
-            wording = f"the fold's ends are under NEC-2's shortest segment, {SHORTEST} wl"
-            yield notice("range", wording)
+            text = f"the fold's ends are under NEC-2's shortest segment, {SHORTEST} wl"
+            yield Notice("range", text)
 
     def _textbook_warnings(
         self, case: Case, terminals: Terminals, spacing_error: float
     ) -> Iterator[Notice]:
         if self.separation > _WIDEST_TEXTBOOK * case.wavelength:
-            yield notice(
+            yield Notice(
                 "range",
-                "the separation, {size:.3g} wl, is over the transmission-line model's {most} wl;"
-                " use model auto",
-                size=self.separation / case.wavelength,
-                most=_WIDEST_TEXTBOOK,
+                f"the separation, {self.separation / case.wavelength:.3g} wl, is over the"
+                f" transmission-line model's {_WIDEST_TEXTBOOK} wl; use model auto",
             )
         if self.separation < 4 * self.thickest:
-            wording = "the equivalent radius is rough for wires under two diameters apart"
-            yield notice("range", wording)
+            text = "the equivalent radius is rough for wires under two diameters apart"
+            yield Notice("range", text)
         if self.permittivity != 1 and not self.jacket:
-            yield notice(
+            yield Notice(
                 "range",
                 "insulation slows the antenna mode too, which textbook ignores, so it tunes the"
                 " fold several per cent too long; use model corrected",
@@ -476,12 +472,12 @@ class Fold(Driver):
         if self.count == 3:
             yield validity.classical_warning("three wires", math.hypot(error, spacing_error))
         elif error > ENDS_MATTER:
-            wording = f"the fold's ends change Z_in by {about(error)}, which textbook ignores"
-            yield notice("ends", wording + _USE_CORRECTED, error=error)
+            text = f"the fold's ends change Z_in by {about(error)}, which textbook ignores"
+            yield Notice("ends", f"{text}; use model corrected", {"error": error})
         elif spacing_error <= CROWDED and error + spacing_error > ENDS_MATTER:
             both = error + spacing_error
-            wording = f"the fold's ends and neighbours change Z_in by {about(both)}"
-            yield notice("ends", wording + "; use model auto", error=both)
+            text = f"the fold's ends and neighbours change Z_in by {about(both)}"
+            yield Notice("ends", f"{text}; use model auto", {"error": both})
 
 
 @lru_cache(maxsize=4096)

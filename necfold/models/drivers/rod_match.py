@@ -14,7 +14,7 @@ from typing import ClassVar, Self
 from necfold import theory
 from necfold.antenna.elements import RodMatch, Stock
 from necfold.antenna.layout import Point, Rod, Wire, diameter_of, rod_of
-from necfold.errors import NecfoldError, Notice, notice
+from necfold.errors import NecfoldError, Notice
 from necfold.models import rods
 from necfold.models.case import NOT_Z_IN, Bound, Case, Mark, Part, Terminals
 from necfold.models.drivers import validity
@@ -232,11 +232,10 @@ class RodMatchDriver(StraightDriver):
     def warnings(self, case: Case, terminals: Terminals) -> Iterator[Notice]:
         yield from rods.taper_notices(self.element, case.wavelength)
         if case.real_wires:
-            yield notice(
+            yield Notice(
                 "unsound",
-                "NEC-2 is unreliable for the real wires of {what}, often by 15% and at times by"
-                " half; use model corrected",
-                what=self.title,
+                f"NEC-2 is unreliable for the real wires of {self.title}, often by 15% and at times"
+                " by half; use model corrected",
             )
         elif case.model == "corrected":
             yield from validity.range_warnings(case)

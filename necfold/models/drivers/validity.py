@@ -11,7 +11,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from necfold.antenna.layout import Jacket, Rod
-from necfold.errors import NecfoldError, Notice, notice
+from necfold.errors import NecfoldError, Notice
 from necfold.models.case import Case, Terminals
 from necfold.models.rods import as_segmented, uniform
 from necfold.theory.crowding import Crowding, Neighbour, crowding, rough_impedance
@@ -33,8 +33,10 @@ def check_jackets(separation: float, radii: float, jacket: Jacket | None) -> Non
 
 
 def about(error: float) -> str:
-    """An estimated error in words, for a notice that has it as the figure `error`."""
-    return "over 100%" if error >= 1 else "about {error:.0%}" if error >= 0.02 else "a few per cent"
+    """An estimated relative error, in words."""
+    if error >= 1:
+        return "over 100%"
+    return f"about {error:.0%}" if error >= 0.02 else "a few per cent"
 
 
 def range_warnings(case: Case) -> Iterator[Notice]:
@@ -46,8 +48,9 @@ def range_warnings(case: Case) -> Iterator[Notice]:
             size = f"{key.removeprefix('driven.')} {value / wavelength:.3g} wl"
             outside.append(f"{size} is {way} {limit / wavelength:.3g}")
     if outside:
-        wording = "outside the range of model corrected ({what}), so its error is not known"
-        yield notice("range", wording, what=", ".join(outside))
+        sizes = ", ".join(outside)
+        text = f"outside the range of model corrected ({sizes}), so its error is not known"
+        yield Notice("range", text)
 
 
 def textbook_error(case: Case, terminals: Terminals) -> float:
@@ -65,8 +68,8 @@ def textbook_error(case: Case, terminals: Terminals) -> float:
 
 def classical_warning(what: str, error: float) -> Notice:
     """For a driver whose textbook formula is so rough that it always warns."""
-    wording = f"the classical formula for {{what}} is off by {about(error)} here; use model auto"
-    return notice("ends", wording, what=what, error=error)
+    text = f"the classical formula for {what} is off by {about(error)} here; use model auto"
+    return Notice("ends", text, {"error": error})
 
 
 class SpacingErrors(NamedTuple):
@@ -108,11 +111,11 @@ def spacing_warnings(case: Case, errors: SpacingErrors, flat: bool = False) -> I
     if errors.tips >= max(errors.line, errors.width):
         mends = {"textbook": "use model auto", "wire": "use more segments"}
         mend = mends.get(case.model, "leave room to trim it")
-        wording = f"close spacing makes Z_in sensitive, and uncertain by {size}; {mend}"
+        text = f"close spacing makes Z_in sensitive, and uncertain by {size}; {mend}"
     elif errors.width > errors.line:
-        wording = f"an element or the ground is near so wide a fold, for an error of {size}"
+        text = f"an element or the ground is near so wide a fold, for an error of {size}"
     elif flat:
-        wording = f"a fold parallel to the boom adds an error of {size} here; use {better}"
+        text = f"a fold parallel to the boom adds an error of {size} here; use {better}"
     else:
-        wording = f"the ground is near the fold, for an error of {size}; use {better}"
-    yield notice("crowded", wording, error=error)
+        text = f"the ground is near the fold, for an error of {size}; use {better}"
+    yield Notice("crowded", text, {"error": error})
