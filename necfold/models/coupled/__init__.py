@@ -35,7 +35,7 @@ unit vector u in free space, the power gain is
 
 Steps
 -----
-1. `solver` turns cases into batches of rods, which `rods` scales to wavelengths.
+1. `solver` turns cases into batches of `rods`, in wavelengths.
 2. `basis` gives each rod's f, w and Z⁰, interpolated between lone rods that the engine has solved.
 3. `impedance` fills Z, with the double integrals as sums over a few point dipoles on each rod.
 4. `currents` solves for c, and from it gives the feed current, the loss and the gains.

@@ -6,7 +6,7 @@ import numpy as np
 
 from necfold.models.coupled import impedance
 from necfold.models.coupled.basis import PATTERN_POWERS
-from necfold.models.coupled.rods import ETA, Complexes, Floats, K, ScaledRods, phasor
+from necfold.models.coupled.rods import ETA, Complexes, Floats, K, Rods, phasor
 from necfold.models.decks import MOST_ELEVATIONS
 from necfold.theory.lobes import highest_lobe
 
@@ -23,7 +23,7 @@ class RodCurrents(NamedTuple):
     received: Floats  # the same with the feed shorted, in 1 V per wavelength from the front
 
 
-def solve_currents(rods: ScaledRods, functions: int) -> RodCurrents:
+def solve_currents(rods: Rods, functions: int) -> RodCurrents:
     """Solve with so many basis `functions` a rod and one more for the feed, if the mesh allows."""
     rows, rod_count = rods.x.shape
     most = rods.segments // 2 + 1  # the even currents that the mesh can hold
@@ -56,7 +56,7 @@ def solve_currents(rods: ScaledRods, functions: int) -> RodCurrents:
     return RodCurrents(solved[:, feed, 0], heat, pattern, rms[:, :, 0], rms[:, :, 1])
 
 
-def gains(rods: ScaledRods, currents: RodCurrents, elevation: Floats, azimuth: Floats) -> Floats:
+def gains(rods: Rods, currents: RodCurrents, elevation: Floats, azimuth: Floats) -> Floats:
     """The power gain in dBi at angles in degrees, which broadcast to (rows, directions).
 
     Over a ground, each polarisation's field is multiplied by 1 − Γ exp(−2jkh sin(elevation)), where
@@ -80,7 +80,7 @@ def gains(rods: ScaledRods, currents: RodCurrents, elevation: Floats, azimuth: F
     return np.asarray(10 * np.log10(np.maximum(gain, _NULL)))
 
 
-def lobe_elevations(rods: ScaledRods, currents: RodCurrents) -> Floats:
+def lobe_elevations(rods: Rods, currents: RodCurrents) -> Floats:
     """The elevation of each row's forward lobe in degrees, among the angles that its deck tries."""
     if not rods.grounded:
         return np.zeros(len(rods.x))

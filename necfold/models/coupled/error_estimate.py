@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from necfold.models.coupled.currents import RodCurrents
 from necfold.models.coupled.impedance import FARTHEST, LOWEST_OVER_SOIL
-from necfold.models.coupled.rods import Floats, ScaledRods, phasor
+from necfold.models.coupled.rods import Floats, Rods, phasor
 from necfold.models.results import GAIN_BOUND_DB, IMPEDANCE_BOUND
 
 # Sizes are in wavelengths.
@@ -23,14 +23,14 @@ _FLOOR_OHMS = 0.015  # left by interpolating, by the engine's own rounding and b
 _SOIL_OHMS = 0.01  # at a height of one wavelength
 
 
-def nearest_distances(rods: ScaledRods) -> Floats:
+def nearest_distances(rods: Rods) -> Floats:
     """From each rod's axis to that of its nearest neighbour or image: (rows, rods)."""
     apart = np.abs(rods.x[:, :, None] - rods.x[:, None])
     nearest = (apart + FARTHEST * np.eye(rods.x.shape[1])).min(axis=2)
     return np.asarray(np.minimum(nearest, 2 * rods.height[:, None]) if rods.grounded else nearest)
 
 
-def in_range(rods: ScaledRods, nearest: Floats) -> NDArray[np.bool_]:
+def in_range(rods: Rods, nearest: Floats) -> NDArray[np.bool_]:
     """The rows whose sizes are among those on which the error was measured."""
     step = rods.length / rods.segments
     fits = (
@@ -48,14 +48,14 @@ def in_range(rods: ScaledRods, nearest: Floats) -> NDArray[np.bool_]:
     return np.asarray(fits.all(axis=1) & high_enough)
 
 
-def has_yagi_proportions(rods: ScaledRods) -> NDArray[np.bool_]:
+def has_yagi_proportions(rods: Rods) -> NDArray[np.bool_]:
     """The rows on which `estimate_error` is known to cover the error of too few basis functions."""
     longest = rods.length.max(axis=1)
     return np.asarray(longest <= np.minimum(_YAGI_LENGTH, _YAGI_RATIO * rods.length.min(axis=1)))
 
 
 def estimate_error(
-    rods: ScaledRods, nearest: Floats, currents: RodCurrents, truncation_left: float
+    rods: Rods, nearest: Floats, currents: RodCurrents, truncation_left: float
 ) -> Floats:
     """A cautious estimate of each row's error, as a share of the error bound.
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from necfold.models.coupled import basis
-from necfold.models.coupled.rods import ETA, Complexes, Floats, Indices, K, ScaledRods, phasor
+from necfold.models.coupled.rods import ETA, Complexes, Floats, Indices, K, Rods, phasor
 
 FARTHEST = 256.0  # wavelengths between two rods: the most that a pair's integer key can hold
 LOWEST_OVER_SOIL = 0.488  # wavelengths: from this height up, NEC-2 uses only Norton's formulas
@@ -45,7 +45,7 @@ class RodKinds(NamedTuple):
     segments: int
 
 
-def rod_kinds(rods: ScaledRods, functions: int, fed_functions: int) -> RodKinds:
+def rod_kinds(rods: Rods, functions: int, fed_functions: int) -> RodKinds:
     """Sort rods into kinds. The unfed have fewer functions, so their arrays are padded with 0."""
     sizes = rods.length + 1j * rods.radius  # two numbers in one, for np.unique
     fed, fed_kind = np.unique(sizes[:, :1], return_inverse=True)
@@ -69,9 +69,7 @@ def unknowns(rods: int, functions: int, fed_functions: int) -> tuple[Indices, In
     return np.repeat(np.arange(rods), counts), np.concatenate([np.arange(n) for n in counts])
 
 
-def impedance_matrix(
-    rods: ScaledRods, kinds: RodKinds, rod: Indices, function: Indices
-) -> Complexes:
+def impedance_matrix(rods: Rods, kinds: RodKinds, rod: Indices, function: Indices) -> Complexes:
     """Z in ohms: (rows, unknowns, unknowns). `rod` and `function` are those of `unknowns`."""
     loads = rods.series[:, :, None, None] * kinds.basis.load[kinds.of_rod]
     own = kinds.basis.self_impedance[kinds.of_rod] + loads  # (rows, rods, functions, functions)
@@ -84,7 +82,7 @@ def impedance_matrix(
 
 
 def _mutual_matrix(
-    rods: ScaledRods, kinds: RodKinds, rod: Indices, function: Indices, image: bool
+    rods: Rods, kinds: RodKinds, rod: Indices, function: Indices, image: bool
 ) -> Complexes:
     """The mutual impedance matrix between rods, or between rods and images.
 

@@ -15,11 +15,12 @@ from necfold.models.case import Case
 from necfold.models.coupled import error_estimate
 from necfold.models.coupled.currents import gains, lobe_elevations, solve_currents
 from necfold.models.coupled.impedance import LOWEST_OVER_SOIL
-from necfold.models.coupled.rods import Indices, Rods, ScaledRods
+from necfold.models.coupled.rods import Indices, Rods
 from necfold.models.decks import MOST_ELEVATIONS
 from necfold.models.full_solve import PEAK_STEP, has_long_element, highest_gain, may_peak_elsewhere
 from necfold.models.results import COUPLED, Directions, Results
 from necfold.models.rods import series_impedances, straight_rods
+from necfold.nec.engine.result import MHZ_METRES
 
 # Basis functions on each rod, and the share of the truncation error of two that they leave.
 _ORDERS = {2: 1.0, 5: 0.12, 9: 0.04}
@@ -44,8 +45,8 @@ def solve_coupled(
     results, alike = Results.unsolved(len(cases), directions), defaultdict(list)
     for row, case in enumerate(cases):
         if not case.real_wires and case.engine == "pynec" and _takes_ground(case):
-            ground = case.ground and (case.ground.constants, case.vertical)
-            alike[case.mesh.element, len(case.rods), ground].append(row)
+            soil = case.ground and case.ground.constants
+            alike[case.mesh.element, len(case.rods), bool(case.ground), soil].append(row)
     for rows in alike.values():
         rods = _rods_of([cases[row] for row in rows])
         found = solve_rods(rods, directions, _ROUGH_ERROR if rough else 1)
@@ -75,18 +76,19 @@ def surrogate(case: Case) -> Case:
 
 def _rods_of(cases: Sequence[Case]) -> Rods:
     """The rods in the decks of cases that have one mesh, one ground and as many elements."""
-    first, solved = cases[0], [rod for case in cases for rod in straight_rods(case)]
+    ground, solved = cases[0].ground, [rod for case in cases for rod in straight_rods(case)]
+    relative, siemens = (ground and ground.constants) or (0.0, 0.0)
+    wavelength = MHZ_METRES * 1e6 / np.array([[case.frequency] for case in cases])
     shape = len(cases), -1
     return Rods(
-        x=np.reshape([rod.x for rod in solved], shape),
-        length=np.reshape([rod.length for rod in solved], shape),
-        radius=np.reshape([rod.radius for rod in solved], shape),
-        series=[series_impedances(case) for case in cases],
-        frequency=[case.frequency for case in cases],
-        segments=first.mesh.element,
-        height=[case.height for case in cases] if first.ground else None,
-        soil=first.ground.constants if first.ground else None,
-        vertical=first.vertical,
+        x=np.reshape([rod.x for rod in solved], shape) / wavelength,
+        length=np.reshape([rod.length for rod in solved], shape) / wavelength,
+        radius=np.reshape([rod.radius for rod in solved], shape) / wavelength,
+        series=np.array([series_impedances(case) for case in cases], complex) * wavelength,
+        height=[case.height if ground else 0.0 for case in cases] / wavelength[:, 0],
+        permittivity=relative - 59.96j * siemens * wavelength[:, 0],
+        segments=cases[0].mesh.element,
+        grounded=bool(ground),
     )
 
 
@@ -110,14 +112,13 @@ def solve_rods(rods: Rods, directions: Directions | None = None, allowed: float 
 
     Where the solver does not apply, the estimate is infinite.
     """
-    scaled = ScaledRods.of(rods)
-    count, size = scaled.x.shape
+    count, size = rods.x.shape
     results = Results.unsolved(count, directions)
     results.error_estimate[:] = np.inf
-    if (rods.vertical and scaled.grounded) or size > _MOST_RODS or not count:
+    if size > _MOST_RODS:
         return results
-    elevations = min(90 * max(2, np.nan_to_num(scaled.height).max()), MOST_ELEVATIONS)
-    angles = max(results.pattern.shape[1], int(elevations) * scaled.grounded)
+    elevations = min(90 * max(2, np.nan_to_num(rods.height).max()), MOST_ELEVATIONS)
+    angles = max(results.pattern.shape[1], int(elevations) * rods.grounded)
     widest = max(angles, 5 * rods.segments, 100)  # values that each rod may need
     pending = np.arange(count)
     for order in _ORDERS:
@@ -125,13 +126,13 @@ def solve_rods(rods: Rods, directions: Directions | None = None, allowed: float 
         for start in range(0, len(pending), chunk):
             rows = pending[start : start + chunk]
             with np.errstate(all="ignore"):
-                _solve_rows(results, rows, scaled.rows(rows), order, directions)
+                _solve_rows(results, rows, rods.rows(rows), order, directions)
         pending = np.flatnonzero((results.error_estimate > allowed) & ~np.isnan(results.z))
     return results
 
 
 def _solve_rows(
-    results: Results, rows: Indices, rods: ScaledRods, order: int, directions: Directions | None
+    results: Results, rows: Indices, rods: Rods, order: int, directions: Directions | None
 ) -> None:
     """Fill in some rows of `results`, with `order` basis functions on each rod."""
     nearest = error_estimate.nearest_distances(rods)

@@ -24,6 +24,7 @@ CHANGES = [
     {"model": "textbook", "conductivity": "stainless steel"},
     {"insulation_thickness": "1 mm", "insulation_permittivity": 3, "conductivity": "copper"},
     {"ground": nf.Ground("perfect", "1.5 m")},
+    {"ground": nf.Ground("average", "1.5 m")},
 ]
 
 
@@ -36,6 +37,13 @@ def test_a_mixed_batch_has_each_decks_results_and_lobes():
         assert getattr(fast, name) == pytest.approx(getattr(plain, name), abs=0.03)
     for name, values in lobe_figures(plain.pattern).items():
         assert lobe_figures(fast.pattern)[name] == pytest.approx(values, abs=0.03)
+
+
+def test_upright_elements_over_ground_are_declined():
+    upright = YAGI.replace(ground=nf.Ground("perfect", "2 wl", polarisation="vertical"))
+    fast = solve_coupled([build_case(upright)], rough=True)
+    assert fast.pending[0]
+    assert np.isnan(fast.z[0])
 
 
 def test_lobes_are_read_from_the_e_plane():

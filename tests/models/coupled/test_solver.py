@@ -1,6 +1,7 @@
 """The coupled solver against full NEC solves of the same rods."""
 
 import math
+from collections import namedtuple
 
 import numpy as np
 import pytest
@@ -11,9 +12,29 @@ from necfold.models.full_solve import solve_cards
 from necfold.models.results import Directions
 from necfold.nec import engine
 from necfold.nec.deck import Deck, card
+from necfold.nec.engine.result import MHZ_METRES
 
 HERTZ = 299.792458e6  # a wavelength of one metre
-YAGI = Rods([0, -0.2, 0.15, 0.4], [0.46, 0.49, 0.44, 0.43], 0.003, 0, HERTZ, 21)
+# In metres. With no height there is no ground, and with no soil (εr, S/m) it is perfect.
+Sizes = namedtuple("Sizes", "x length radius series segments height soil", defaults=[None, None])
+YAGI = Sizes([0, -0.2, 0.15, 0.4], [0.46, 0.49, 0.44, 0.43], 0.003, 0, 21)
+
+
+def coupled(sizes, directions=None):
+    wavelength, grounded = MHZ_METRES * 1e6 / HERTZ, sizes.height is not None
+    x, length, radius, series = np.broadcast_arrays(*np.atleast_2d(*sizes[:4]))
+    relative, siemens = sizes.soil or (0, 0)
+    rods = Rods(
+        x / wavelength,
+        length / wavelength,
+        radius / wavelength,
+        series.astype(complex) * wavelength,
+        np.full(len(x), sizes.height if grounded else 0) / wavelength,
+        np.full(len(x), relative - 59.96j * siemens * wavelength),
+        sizes.segments,
+        grounded,
+    )
+    return solve_rods(rods, directions)
 
 
 def cards_of(rods):
@@ -45,7 +66,7 @@ def drawn(rng, segments, gaps=(0.05, 0.35), scale=1.0, series=0.0, **ground):
     x = np.concatenate([[0, -spacings[0]], np.cumsum(spacings[1:])])
     lengths = scale * np.append(rng.uniform(0.44, 0.52, 2), rng.uniform(0.39, 0.47, count - 2))
     radii = lengths / segments / rng.uniform(6.5, 39 if segments > 9 else 15, count)
-    return Rods(x, lengths, radii, series * rng.random(count), HERTZ, segments, **ground)
+    return Sizes(x, lengths, radii, series * rng.random(count), segments, **ground)
 
 
 @pytest.mark.parametrize(
@@ -65,7 +86,7 @@ def test_every_row_that_is_accepted_keeps_its_error_estimate(family):
     rng, trusted = np.random.default_rng(1), 0
     for _ in range(12):
         rods = drawn(rng, **family)
-        fast = solve_rods(rods)
+        fast = coupled(rods)
         if fast.error_estimate[0] <= 1:
             plain, trusted = full(rods), trusted + 1
             assert fast.z[0] == pytest.approx(plain.z, rel=0.015 * fast.error_estimate[0])
@@ -80,7 +101,7 @@ def test_every_row_that_is_accepted_keeps_its_error_estimate(family):
 )
 def test_close_rods_of_unlike_lengths_get_the_basis_functions_that_they_need(lengths):
     rods = YAGI._replace(x=[0, -0.042, 0.046], length=lengths, radius=np.divide(lengths, 200))
-    fast, plain = solve_rods(rods), full(rods)
+    fast, plain = coupled(rods), full(rods)
     assert fast.error_estimate[0] <= 1
     assert fast.z[0] == pytest.approx(plain.z, rel=0.003)
     assert fast.gain_dbi[0] == pytest.approx(plain.gain_dbi, abs=0.02)
@@ -88,7 +109,7 @@ def test_close_rods_of_unlike_lengths_get_the_basis_functions_that_they_need(len
 
 def test_an_impedance_of_a_few_ohms_keeps_the_error_bound():
     rods = YAGI._replace(x=[0, -0.07, 0.07], length=[0.476, 0.485, 0.465])
-    fast, plain = solve_rods(rods), full(rods)
+    fast, plain = coupled(rods), full(rods)
     assert abs(plain.z) < 8
     assert fast.error_estimate[0] <= 1
     assert fast.z[0] == pytest.approx(plain.z, rel=0.002)
@@ -99,7 +120,7 @@ def test_an_impedance_of_a_few_ohms_keeps_the_error_bound():
 @pytest.mark.parametrize("height", [0.5, 1.3])
 def test_real_soil_keeps_the_error_bound(soil, height):
     rods = YAGI._replace(x=[0, -0.2, 0.15, 2.5], height=height, soil=soil)
-    fast, plain = solve_rods(rods), full(rods)
+    fast, plain = coupled(rods), full(rods)
     assert fast.z[0] == pytest.approx(plain.z, rel=0.001)
     assert (fast.gain_dbi[0], fast.back_dbi[0]) == pytest.approx(plain[1:3], abs=0.02)
     assert fast.elevation_deg[0] == plain.elevation_deg
@@ -111,7 +132,7 @@ def test_the_pattern_is_the_engines_in_every_direction(ground):
     request = card("RP", 0, 6, 12, 1000, 5, 10, 15, 30)
     (output,) = engine.solve(Deck((*cards_of(rods), request)))
     plain = output.patterns[0]
-    fast = solve_rods(rods, Directions(plain["phi_deg"], 90 - plain["theta_deg"])).pattern[0]
+    fast = coupled(rods, Directions(plain["phi_deg"], 90 - plain["theta_deg"])).pattern[0]
     assert 10 ** (fast / 20) == pytest.approx(10 ** (plain["gain_dbi"] / 20), abs=0.003)
 
 
@@ -121,9 +142,9 @@ def test_a_rows_answer_does_not_depend_on_its_batch(soil):
     x = np.array(YAGI.x) * rng.choice([0.6, 1.0, 1.2], (900, 4))
     lengths = np.array(YAGI.length) + rng.choice([0, 0.01], (900, 4))
     heights = rng.choice([0.6, 0.8], 900)
-    together = solve_rods(YAGI._replace(x=x, length=lengths, height=heights, soil=soil))
+    together = coupled(YAGI._replace(x=x, length=lengths, height=heights, soil=soil))
     for row in (0, 1, 2, 400, 899):
-        alone = solve_rods(
+        alone = coupled(
             YAGI._replace(x=x[row], length=lengths[row], height=heights[row], soil=soil)
         )
         assert together.z[row] == pytest.approx(alone.z[0], rel=1e-10)
@@ -139,11 +160,10 @@ def test_a_rows_answer_does_not_depend_on_its_batch(soil):
         {"radius": 0.03},
         {"height": 0.002},
         {"height": 0.4, "soil": (13, 0.005)},
-        {"height": 2, "vertical": True},
     ],
     ids=str,
 )
 def test_sizes_out_of_range_are_declined(change):
-    fast = solve_rods(YAGI._replace(**change))
+    fast = coupled(YAGI._replace(**change))
     assert fast.error_estimate[0] == math.inf
     assert np.isnan(fast.z[0])
