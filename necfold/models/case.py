@@ -73,6 +73,11 @@ class Case(NamedTuple):
         return self.ground is not None and self.ground.polarisation == "vertical"
 
     @property
+    def radio(self) -> float:
+        """The ohms on which the VSWR at the radio is taken. Without a feed it is `reference`."""
+        return self.feed.radio if self.feed else self.reference
+
+    @property
     def orientation(self) -> str:
         """How the driver is mounted, for its builder."""
         turned = " That is with the elements level: turn it all about the boom to stand them up."

@@ -134,7 +134,7 @@ _DECLARED = (  # in the order in which people are shown them
         heading="radio VSWR",
         digits=".3f",
         title="VSWR at the radio",
-        text=lambda s, case: _vswr_text(s.vswr_radio, case.feed.radio) if case.feed else "",
+        text=lambda s, case: _vswr_text(s.vswr_radio, case.radio) if case.feed else "",
     ),
     Figure(
         "gain_dbi",
@@ -218,13 +218,7 @@ _DECLARED = (  # in the order in which people are shown them
     ),
     Figure("zradio_re", "Resistance at the radio", "Ω", lambda s, _: s.z_radio.real, needs="feed"),
     Figure("zradio_im", "Reactance at the radio", "Ω", lambda s, _: s.z_radio.imag, needs="feed"),
-    Figure(
-        "radio_ohm",
-        "Radio's impedance",
-        "Ω",
-        lambda _, case: case.feed.radio if case.feed else math.nan,
-        needs="feed",
-    ),
+    Figure("radio_ohm", "Radio's impedance", "Ω", lambda _, case: case.radio, needs="feed"),
 )
 FIGURES = {figure.name: figure for figure in _DECLARED}
 CRITERIA = {name: figure.criterion for name, figure in FIGURES.items() if figure.criterion}

@@ -218,8 +218,7 @@ def seek_band(case: Case, max_vswr: float) -> Search[Band]:
     def excess(ratio: Values, z: Values) -> Values:
         if feed:
             z, _ = feed.through(z, ratio * centre, case.design_frequency)
-        gamma = reflection(z, feed.radio if feed else case.reference)
-        return np.abs(gamma) - (max_vswr - 1) / (max_vswr + 1)
+        return np.abs(reflection(z, case.radio)) - (max_vswr - 1) / (max_vswr + 1)
 
     ripple = feed.ripple(case.design_frequency) / centre if feed else math.inf
     curve = _Curve(lambda ratio: case._replace(frequency=centre * ratio), excess, 1e-6, ripple)

@@ -190,11 +190,10 @@ def at_terminals(case: Case, result: Results) -> Solution:
     z_in, share = terminals.z_in, terminals.share
     gain = result.gain_dbi + terminals.gain_db
     vswr = vswr_radio = float(theory.vswr(z_in, case.reference))
-    z_radio, radio, delivered = z_in, case.reference, 1.0
+    z_radio, delivered = z_in, 1.0
     if case.feed:
         z_radio, delivered = case.feed.transform(z_in, case.frequency, case.design_frequency)
-        radio = case.feed.radio
-        vswr_radio = float(theory.vswr(z_radio, radio))
+        vswr_radio = float(theory.vswr(z_radio, case.radio))
     return Solution(
         z_in=z_in,
         z_a=terminals.z_a,
@@ -210,7 +209,7 @@ def at_terminals(case: Case, result: Results) -> Solution:
         efficiency=min(result.efficiency * share, 1.0),
         z_radio=z_radio,
         vswr_radio=vswr_radio,
-        realised_gain_dbi=gain + _decibels(delivered * accepted_power(z_radio, radio)),
+        realised_gain_dbi=gain + _decibels(delivered * accepted_power(z_radio, case.radio)),
         _result=result,
         _case=case,
         _terminals=terminals,
