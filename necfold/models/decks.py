@@ -27,10 +27,6 @@ def _real_wires(case: Case) -> list[Wire]:
     return case.driver.solved_wires(case.mesh.side) if case.real_wires else []
 
 
-def wire_names(case: Case) -> list[str]:
-    return [wire.name for wire in solved_wires(case)]
-
-
 def build_deck(case: Case) -> Deck:
     """The deck with comments that say what it models and how to use its result."""
     return Deck(build_cards(case), tuple(_comments(case)))

@@ -10,7 +10,6 @@ from itertools import pairwise, repeat
 
 from necfold.antenna.layout import Rod, check_clear
 from necfold.errors import NecfoldError, Notice
-from necfold.models import rods
 from necfold.models.case import MODELS, Case, Mesh
 from necfold.models.rods import straight_rods
 from necfold.nec import guidelines
@@ -40,7 +39,7 @@ def driver_side(case: Case) -> Rod:
 
 def choose_mesh(cases: Sequence[Case], segments: int | None = None) -> Mesh:
     """One mesh that suits all of `cases`, so that a curve through them has no steps."""
-    element = segments or _count([(c, rod) for c in cases for rod in rods.straight_rods(c)], USUAL)
+    element = segments or _count([(c, rod) for c in cases for rod in straight_rods(c)], USUAL)
     # The corners of real wires converge more slowly than a straight rod's tips.
     sides = [(case, driver_side(case)) for case in cases if case.real_wires]
     return Mesh(element, segments or (_count(sides, 2 * USUAL - 1) if sides else element))

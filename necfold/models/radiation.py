@@ -4,16 +4,16 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from necfold.antenna.layout import Wire
 from necfold.errors import NecfoldError
 from necfold.models.case import Case
-from necfold.models.decks import lobe_step, wire_names
+from necfold.models.decks import lobe_step, solved_wires
 from necfold.models.full_solve import solve_requests
 from necfold.models.solution import Solution, case_of, terminals_of
 from necfold.nec import engine
 from necfold.nec.deck import Card, card
+from necfold.nec.geometry import Complexes, Floats
 from necfold.nec.patterns import MainLobe, PatternCut, sphere_card
 
 _SPHERE_COARSER = 3  # than a cut, which still leaves it nine elevations in the narrowest lobe
@@ -76,32 +76,30 @@ def current_columns(solution: Solution) -> engine.Columns:
     current = (columns["current_re"] + 1j * columns["current_im"]) * terminals_of(solution).drive
     columns |= {"current_re": current.real, "current_im": current.imag}
     columns |= {"current_mag": np.abs(current), "current_deg": np.degrees(np.angle(current))}
-    names = np.array(wire_names(case))[columns["tag"] - 1]
+    names = np.array([wire.name for wire in solved_wires(case)])[columns["tag"] - 1]
     for rod in case.rods:  # a model may solve it at its distance from the driver's wires
         columns["x_m"][names == rod.name] = rod.x
     return {"element": names, **columns}
 
 
-Amperes = NDArray[np.complex128]
-
 _POINTS = 201
 
 
 class Conductor(NamedTuple):
-    """Currents towards +y, for 1 V at the terminals. They are NaN where there is no metal."""
+    """Amperes towards +y, for 1 V at the terminals. They are NaN where there is no metal."""
 
-    antenna: Amperes
-    line: Amperes
+    antenna: Complexes
+    line: Complexes
 
     @property
-    def total(self) -> Amperes:
+    def total(self) -> Complexes:
         return self.antenna + self.line
 
 
 class ModeCurrents(NamedTuple):
     """Along `y`, in metres: the conductor that is fed, and the `others` beside it together."""
 
-    y: NDArray[np.float64]
+    y: Floats
     fed: Conductor
     others: Conductor
     other_count: int
@@ -147,9 +145,7 @@ def _lengthwise(wire: Wire) -> bool:
     return wire.start[::2] == wire.end[::2]
 
 
-def _on_line(
-    y: NDArray[np.float64], solved: list[tuple[Wire, Amperes]], line: tuple[float, ...]
-) -> Amperes:
+def _on_line(y: Floats, solved: list[tuple[Wire, Complexes]], line: tuple[float, ...]) -> Complexes:
     """The current of the wires that lie along y through one (x, z)."""
     places, amperes, ends = [], [], []
     for wire, current in solved:
@@ -163,7 +159,7 @@ def _on_line(
     return np.where((y >= min(ends)) & (y <= max(ends)), found, np.nan)
 
 
-def _smooth(y: NDArray[np.float64], known: NDArray[np.float64], amperes: Amperes) -> Amperes:
+def _smooth(y: Floats, known: Floats, amperes: Complexes) -> Complexes:
     """Between the segments' centres, without overshooting the cusp at the feed."""
     from scipy.interpolate import pchip_interpolate
 
