@@ -26,9 +26,8 @@ T = TypeVar("T")
 Search: TypeAlias = Generator[Case, complex, T]  # yields each case, and is sent its Z_in
 
 _FIRST_STEP, _LEAST_STEP, _MOST_STEP = 0.006, 2e-4, 0.02
-_MOST_MISFIT = (
-    0.015  # how far a sample may lie from the curve before it, as a reflection coefficient
-)
+# How far a sample may lie from the curve before it, as a reflection coefficient.
+_MOST_MISFIT = 0.015
 _MARGIN = 0.01  # a predicted peak this near to the limit is solved
 _READINGS = 16  # of the figure, in each step and in each period of its ripple
 _MOST_READINGS = 200_000
@@ -123,7 +122,6 @@ def _lagrange(xs: list[float], value: Callable[[float], complex], x: Values) -> 
 
 
 _SHORTEST, _USUAL, _LONGEST = 0.68, 0.92, 1.24  # the search for resonance, in half waves
-_MEND = "change the spacings or the driven element"
 _RESONANT = 0.005  # radians of Z_in, within which a T or gamma is left as it is
 _WIDEST = 0.6  # the search for a band's edge, as a share of the frequency
 
@@ -169,9 +167,12 @@ def seek_resonance(case: Case) -> Search[float]:
     found = yield from (_nearest_zero if matched else _rising_zero)(curve, start, shortest, longest)
     if math.isnan(found):
         best, z = min(curve.solved.items(), key=lambda each: abs(each[1].imag))
-        mend = "change its rod or capacitor, as tune does" if matched else _MEND
-        mend = "shorten its sections or rod" if best == shortest > _SHORTEST else mend
-        what = " (an antiresonance)" * (abs(z.imag) < 0.01 * z.real)
+        mend = "change the spacings or the driven element"
+        if best == shortest > _SHORTEST:
+            mend = "shorten its sections or rod"
+        elif matched:
+            mend = "change its rod or capacitor, as tune does"
+        what = " (an antiresonance)" if abs(z.imag) < 0.01 * z.real else ""
         raise NecfoldError(
             f"driven.length: no length from {shortest / 2:.3g} to {longest / 2:.3g} wl is resonant;"
             f" the nearest is {format_ohms(z)} ohm at {best / 2:.2f} wl{what}: {mend}"
