@@ -26,7 +26,7 @@ _LEAST_OVER_GROUND_DBI = -2.0  # soil takes its share
 _IMAGE_DB = 6.0  # the most that a ground adds
 _LONG = 0.8  # wavelengths; a shorter element radiates most at right angles to itself
 _AS_GOOD_DB = 0.1
-_MOST_ELEVATIONS = 1500
+_MOST_PEAK_STEPS = 1500  # of elevation in a quarter turn, over ground
 
 
 def solve_cards(cards: Sequence[Card], using: str = "pynec") -> Results:
@@ -104,7 +104,7 @@ def _peak_requests(case: Case) -> Sequence[Card]:
 
     Of peaks that are as good, the earlier request's is the easier to picture.
     """
-    step = max(lobe_step(case), 90 / _MOST_ELEVATIONS) if case.ground else PEAK_STEP
+    step = max(lobe_step(case), 90 / _MOST_PEAK_STEPS) if case.ground else PEAK_STEP
     quarter = round(90 / step)
     requests = [pattern_card(Angles(90, -90 / quarter, 2 * quarter + 1), Angles(0))]
     if case.vertical or has_long_element(case):

@@ -118,7 +118,7 @@ def solve_rods(rods: Rods, directions: Directions | None = None, allowed: float 
     if size > _MOST_RODS:
         return results
     elevations = min(90 * max(2, np.nan_to_num(rods.height).max()), MOST_ELEVATIONS)
-    angles = max(results.pattern.shape[1], int(elevations) * rods.grounded)
+    angles = max(results.pattern.shape[1], int(elevations) if rods.grounded else 0)
     widest = max(angles, 5 * rods.segments, 100)  # values that each rod may need
     pending = np.arange(count)
     for order in _ORDERS:
