@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from necfold.errors import NecfoldError, Notice, notice
+from necfold.errors import NecfoldError, Notice
 from necfold.models.case import Case
 from necfold.models.decks import build_cards, lobe_step
 from necfold.models.results import FULL, Directions, Peak, Results
@@ -26,7 +26,7 @@ _LEAST_OVER_GROUND_DBI = -2.0  # soil takes its share
 _IMAGE_DB = 6.0  # the most that a ground adds
 _LONG = 0.8  # wavelengths; a shorter element radiates most at right angles to itself
 _AS_GOOD_DB = 0.1
-_MOST_ELEVATIONS = 1500
+_MOST_PEAK_STEPS = 1500  # of elevation in a quarter turn, over ground
 
 
 def solve_cards(cards: Sequence[Card], using: str = "pynec") -> Results:
@@ -104,7 +104,7 @@ def _peak_requests(case: Case) -> Sequence[Card]:
 
     Of peaks that are as good, the earlier request's is the easier to picture.
     """
-    step = max(lobe_step(case), 90 / _MOST_ELEVATIONS) if case.ground else PEAK_STEP
+    step = max(lobe_step(case), 90 / _MOST_PEAK_STEPS) if case.ground else PEAK_STEP
     quarter = round(90 / step)
     requests = [pattern_card(Angles(90, -90 / quarter, 2 * quarter + 1), Angles(0))]
     if case.vertical or has_long_element(case):
@@ -134,12 +134,10 @@ def peak_notices(case: Case, result: Results, gain_dbi: float) -> Iterator[Notic
             return
         peak = Peak(result.back_dbi, 180.0, result.elevation_deg)
     if (more := peak.gain_dbi - result.gain_dbi) > _ELSEWHERE_DB:
-        yield notice(
+        peak_dbi, up = gain_dbi + more, round(peak.elevation_deg, 2)
+        yield Notice(
             "peak elsewhere",
-            "the gain is the forward one, and the peak lies elsewhere: {least}{peak_dbi:z.1f} dBi"
-            " at {azimuth_deg:.0f}° azimuth and {elevation_deg:z.3g}° elevation; plot the pattern",
-            least=least,
-            peak_dbi=gain_dbi + more,
-            azimuth_deg=peak.azimuth_deg,
-            elevation_deg=round(peak.elevation_deg, 2),
+            f"the gain is the forward one, and the peak lies elsewhere: {least}{peak_dbi:z.1f} dBi"
+            f" at {peak.azimuth_deg:.0f}° azimuth and {up:z.3g}° elevation; plot the pattern",
+            {"peak_dbi": peak_dbi, "azimuth_deg": peak.azimuth_deg},
         )
