@@ -26,7 +26,7 @@ from necfold.output.measurement import Measurement, read_measured
 from necfold.output.plot import builds
 from necfold.output.plot.curves import Traces, abscissa, grouped, names_of
 from necfold.output.plot.distributions import MODES_SIZE
-from necfold.output.plot.drawing import DeckWires, fit
+from necfold.output.plot.drawing import DeckDrawing, fit
 from necfold.output.plot.polar import Design
 from necfold.output.plot.style import COLOURS, literal, warn
 from necfold.output.tables import READABLE, read_table
@@ -181,7 +181,7 @@ def _design_figure(kind: str, sources: dict[str, Input]) -> Figure:
         cuts = ("e",) if isinstance(first, pd.DataFrame) and "angle_deg" in first else ("e", "h")
         return _patterns({path: _analysed(each, solve) for path, each in sources.items()}, cuts)
     if kind == "antenna" and is_deck(first):
-        return _deck_views(DeckWires(first))
+        return _deck_views(DeckDrawing(first))
     figure = blank(*MODES_SIZE) if kind == "modes" else blank(7.5, 4.5)
     if kind == "antenna":
         _note_unswept(first)
@@ -238,11 +238,11 @@ def _patterns(designs: "dict[str, Design]", cuts: tuple[str, ...]) -> Figure:
     return figure
 
 
-def _deck_views(wires: DeckWires) -> Figure:
-    views = wires.views()
+def _deck_views(drawing: DeckDrawing) -> Figure:
+    views = drawing.views()
     figure, panels = _grid(len(views), 3, 4.2 if views[1:] else 6.4, 4.2)
     for view in views:
-        wires.draw(view, next(panels))
+        drawing.draw(view, next(panels))
     return figure
 
 

@@ -86,8 +86,8 @@ def antenna(source: Source, *, ax: Axes | None = None, **settings: object) -> Ax
     >>> ax.figure.savefig("yagi_2m.pdf")
     """
     if is_deck(source):
-        wires = DeckWires(source)
-        return wires.draw(wires.views()[0], axes(ax))
+        drawing = DeckDrawing(source)
+        return drawing.draw(drawing.views()[0], axes(ax))
     if isinstance(source, Solution):
         case, unit = case_of(source), "mm"
     else:
@@ -472,7 +472,7 @@ def _section(ax: Axes, case: Case, marks: list[Mark], size: SizeText, level: flo
     return top - (high - low) * scale - 6
 
 
-class DeckWires:
+class DeckDrawing:
     """The wires and feeds of a deck's first run, seen along each axis.
 
     Far-off stubs that only stand for the terminals of a network are left out.
