@@ -17,19 +17,7 @@ from pandas.api.types import is_numeric_dtype
 
 from necfold import theory
 from necfold.errors import NecfoldError
-from necfold.output.columns import (
-    column_for,
-    distinguishing,
-    gain_column,
-    label,
-    port,
-    quantity,
-    reference_of,
-    short_names,
-    varying,
-    where,
-    words,
-)
+from necfold.output import columns
 from necfold.output.measurement import Measured, Measurement, read_measured
 from necfold.output.plot import style
 from necfold.output.plot.style import COLOURS, DASHES, GREY, MARKERS, Pen
@@ -132,20 +120,21 @@ def vswr(
     traces = Traces(table, "frequency_mhz" if measured is not None and not x else x, "vswr")
     if measured is not None and traces.x != "frequency_mhz":
         raise NecfoldError("a measurement is against frequency; plot against that")
-    ax, one_reference = style.axes(ax, (traces.width, 4)), port(table).reference.nunique() == 1
+    ax = style.axes(ax, (traces.width, 4))
+    one_reference = columns.port(table).reference.nunique() == 1
     for rows, points, pen in traces:
-        z, reference = port(rows)
+        z, reference = columns.port(rows)
         if measured is not None and len(traces) == 1:
             pen["label"] = "computed"
         name = pen.get("label")
         if name and "Ω" not in name and not one_reference and reference.nunique() == 1:
-            pen["label"] += f" (on {reference_of(rows):g} Ω)"
+            pen["label"] += f" (on {columns.reference_of(rows):g} Ω)"
         ax.plot(points, theory.vswr(z.to_numpy(), reference.to_numpy()), **pen)
     for curve, pen in measured_curves(ax, measured, table):
         ax.plot(curve.mhz, theory.vswr(curve.z, curve.reference), **pen)
     scale_vswr(ax, ax.dataLim.y1)
-    on = f" on {reference_of(table):g} Ω" if one_reference else " on each one's reference"
-    return _finish(ax, traces, f"VSWR{where(table)}{on}")
+    on = f" on {columns.reference_of(table):g} Ω" if one_reference else " on each one's reference"
+    return _finish(ax, traces, f"VSWR{columns.where(table)}{on}")
 
 
 def gain(
@@ -185,7 +174,7 @@ def gain(
     >>> nf.plot.gain(table, y="front_back_db").get_ylabel()
     'Front-to-back ratio (dB)'
     """
-    y = column_for(table, y or gain_column(table), numeric=True)
+    y = columns.column_for(table, y or columns.gain_column(table), numeric=True)
     traces = Traces(table, x, y)
     ax = style.axes(ax, (traces.width, 4))
     for rows, points, pen in traces:
@@ -194,7 +183,7 @@ def gain(
     for ending, span in _LEAST_SPAN.items():
         if y.endswith(ending) and high - low < span:
             ax.set_ylim((low + high) / 2 - 0.55 * span, (low + high) / 2 + 0.55 * span)
-    _finish(ax, traces, label(y))
+    _finish(ax, traces, columns.label(y))
     if y == "efficiency":
         ax.yaxis.set_major_formatter(PercentFormatter(1))
     return ax
@@ -218,7 +207,7 @@ class Traces:
         require(table, needed)
         self.x = abscissa(table, x)
         self.table = table[table[self.x].notna()]
-        self.keys = distinguishing(self.table, self.x)
+        self.keys = columns.distinguishing(self.table, self.x)
         self.groups = grouped(self.table, self.keys)
         count = len(self.groups)
         if count > _MOST_CURVES:
@@ -230,7 +219,7 @@ class Traces:
         # Values stand alone under the legend's title, unless each curve has keys of its own.
         bare = not {"source", "run", "tag", "segment"} & {*self.keys}
         self.names = names_of(self.groups, self.keys, bare)
-        self.legend_title = ",\n".join(map(words, self.keys)) if bare else ""
+        self.legend_title = ",\n".join(map(columns.words, self.keys)) if bare else ""
         # The figure's width in inches, with room for a long legend beside the plot.
         legend_beside = count > len(COLOURS) and not self.has_bar
         self.width = 6.4 + (1.8 * math.ceil(count / style.LEGEND_ROWS) if legend_beside else 0)
@@ -269,7 +258,7 @@ class Traces:
         if self.has_bar:
             colours = ListedColormap([style.ramp(share) for share in np.linspace(0, 1, 256)])
             bar = ScalarMappable(self._scale(), colours)
-            ax.figure.colorbar(bar, ax=ax, label=style.literal(label(self.keys[0])))
+            ax.figure.colorbar(bar, ax=ax, label=style.literal(columns.label(self.keys[0])))
 
     def _scale(self) -> Normalize:
         values = self.table[self.keys[0]].replace(np.inf, np.nan)
@@ -280,7 +269,7 @@ def require(table: pd.DataFrame, column: str) -> None:
     """Refuse a table in which no row has a value in `column`."""
     if table.empty:
         raise NecfoldError("the table has no rows; write it again with necfold run")
-    if table[column_for(table, column)].isna().all():
+    if table[columns.column_for(table, column)].isna().all():
         raise NecfoldError(f"no row has a value of {column} to plot; see its error column")
 
 
@@ -290,8 +279,8 @@ def abscissa(table: pd.DataFrame, key: str | None) -> str:
     Several inputs that sweep nothing stand side by side.
     """
     if key:
-        return column_for(table, key)
-    swept = varying(table)
+        return columns.column_for(table, key)
+    swept = columns.varying(table)
     if "source" in table and table["source"].nunique() > 1:
         within = table.groupby("source", dropna=False)
         swept = [name for name in swept if within[name].nunique().max() > 1] or ["source"]
@@ -306,12 +295,13 @@ def grouped(table: pd.DataFrame, keys: list[str]) -> list[pd.DataFrame]:
 
 def names_of(groups: list[pd.DataFrame], keys: list[str], bare: bool = False) -> list[str]:
     """Each group's values of `keys`, after the key's own name unless `bare`."""
-    sources = short_names([rows["source"].iloc[0] for rows in groups if "source" in keys])
+    sources = columns.short_names([rows["source"].iloc[0] for rows in groups if "source" in keys])
 
     def part(key: str, value: float | str) -> str:
         if key == "source":
             return sources[str(value)]
-        return quantity(key, value) if bare else f"{words(key)} {quantity(key, value)}"
+        text = columns.quantity(key, value)
+        return text if bare else f"{columns.words(key)} {text}"
 
     firsts = [rows.iloc[0] for rows in groups]
     return [", ".join(part(key, row[key]) for key in keys if pd.notna(row[key])) for row in firsts]
@@ -325,7 +315,7 @@ def _finish(ax: Axes, traces: Traces, y: str) -> Axes:
     if ax.get_yscale() == "linear":
         ax.ticklabel_format(axis="y", useOffset=False)
     if names := traces.categories:
-        names = [*short_names(names).values()] if traces.x == "source" else names
+        names = [*columns.short_names(names).values()] if traces.x == "source" else names
         ax.set_xticks(range(len(names)), [style.literal(name) for name in names])
         ax.set_xlim(-0.5, len(names) - 0.5)
         if sum(map(len, names)) > 36:
@@ -334,7 +324,7 @@ def _finish(ax: Axes, traces: Traces, y: str) -> Axes:
     elif traces.x == "frequency_mhz":
         _mark_frequencies(ax, table)
     traces.add_colour_bar(ax)
-    return style.finish(ax, label(traces.x), y, traces.legend_title)
+    return style.finish(ax, columns.label(traces.x), y, traces.legend_title)
 
 
 def scale_vswr(ax: Axes, top: float) -> None:
@@ -396,7 +386,7 @@ def measured_curves(
             style.warn(text)
         style.caption(ax, " ".join(f"{t[0].upper()}{t[1:]}." for t in texts), style.CAUTION)
     own = _cropped(measurement, table)
-    converted = own._replace(reference=reference_of(table))
+    converted = own._replace(reference=columns.reference_of(table))
     if not _references_differ(measurement, table):
         return [(converted, pen)]
     grey = pen | Pen(color=GREY, linestyle="--")
@@ -408,7 +398,7 @@ def measured_curves(
 
 def measurement_warnings(measurement: Measurement, table: pd.DataFrame) -> list[str]:
     """The reasons why a measurement may not compare with the table's results."""
-    texts, computed, own = [], reference_of(table), measurement.reference
+    texts, computed, own = [], columns.reference_of(table), measurement.reference
     if _references_differ(measurement, table):
         kind = "deck" if "tag" in table else "study"
         texts.append(
@@ -432,7 +422,8 @@ def measurement_warnings(measurement: Measurement, table: pd.DataFrame) -> list[
 def _references_differ(measurement: Measurement, table: pd.DataFrame) -> bool:
     """Whether they have different reference impedances, and no feed accounts for that."""
     fed = "radio_ohm" in table and table["radio_ohm"].notna().all()
-    return not fed and not math.isclose(reference_of(table), measurement.reference, rel_tol=0.01)
+    same = math.isclose(columns.reference_of(table), measurement.reference, rel_tol=0.01)
+    return not fed and not same
 
 
 def _cropped(measurement: Measurement, table: pd.DataFrame) -> Measurement:
