@@ -9,7 +9,7 @@ level below it. A deck has no named sizes, so its wires are plotted on ordinary 
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -42,6 +42,7 @@ _LENGTHWISE = 350  # the driver along its length; its section has the rest of th
 _SECTION = 62  # the driver's greatest size across its length
 
 _SHEET = "sheet"  # the id of axes that hold a sheet
+_LETTERING = {"size": _TEXT, "weight": "normal", "color": "black", "linespacing": 1.35}
 _METAL, _BEHIND, _BOOM = COLOURS[1], "#F2C4A0", "#DCDCDC"
 _SMOOTH = 101  # segments along the length, which makes bends look round
 _SMALL_MATCH = 0.3  # of the length; a shorter match gets a view of its own
@@ -144,7 +145,7 @@ def draw(ax: Axes, case: Case, tape: Tape, size: SizeText, notes: list[str]) -> 
     level = _plan(ax, case, tape, size) if case.rods else 0
     level = _driver_views(ax, case, size, level)
     lines = [line for note in notes for line in textwrap.wrap(note, 112)]
-    _write(ax, (0, level), "\n".join(lines), (0, -1), "left")
+    _write(ax, (0, level), "\n".join(lines), (0, -1), ha="left")
     top = max(text.get_position()[1] for text in ax.texts)
     ax.set(xlim=(0, _WIDTH), ylim=(level - _LINE * len(lines) - 4, top), aspect="equal")
     ax.set_axis_off()
@@ -195,7 +196,7 @@ class _View(NamedTuple):
             self.ax.plot(*lead.T, color=GREY, linewidth=0.4)
         _arrow(self.ax, feet[0], feet[1])
         if along == 0:
-            _write(self.ax, feet.mean(axis=0), text, (0, 2 * outward), "center")
+            _write(self.ax, feet.mean(axis=0), text, (0, 2 * outward))
         else:
             _write(self.ax, feet.mean(axis=0), text, (4 * outward, 0))
 
@@ -227,7 +228,7 @@ class _View(NamedTuple):
 
 def _heading(ax: Axes, x: float, level: float, text: str) -> float:
     """A view's name. Returns the level below it."""
-    _write(ax, (x, level), text, (0, -1), "left", bold=True)
+    _write(ax, (x, level), text, (0, -1), ha="left", size=_TEXT + 1, weight="bold")
     return level - 18
 
 
@@ -242,31 +243,17 @@ def _arrow(ax: Axes, start: _Place, end: _Place) -> None:
 
 
 def _write(
-    ax: Axes,
-    place: ArrayLike,
-    text: str,
-    offset: tuple[float, float] = (0, 0),
-    ha: str | None = None,
-    colour: ColorType = "black",
-    turned: bool = False,
-    bold: bool = False,
+    ax: Axes, place: ArrayLike, text: str, offset: tuple[float, float], **style: Any
 ) -> None:
-    """Text at a place on the sheet, set off from it and aligned away from it."""
+    """Text at a place on the sheet, set off from it and aligned away from it.
+
+    `style` holds any other properties of matplotlib's `Text`, which override these.
+    """
     x, y = np.add(place, offset)
-    ax.text(
-        x,
-        y,
-        literal(text),
-        ha=ha or ("center", "left", "right")[int(np.sign(offset[0]))],
-        va=("center", "bottom", "top")[int(np.sign(offset[1]))],
-        size=_TEXT + 1 if bold else _TEXT,
-        color=colour,
-        rotation=90 if turned else 0,
-        weight="bold" if bold else "normal",
-        linespacing=1.35,
-        bbox=BACKING | {"pad": 0.3, "alpha": 1},
-        zorder=2.5,
-    )
+    ha = ("center", "left", "right")[int(np.sign(offset[0]))]
+    va = ("center", "bottom", "top")[int(np.sign(offset[1]))]
+    font = _LETTERING | {"ha": ha, "va": va} | style
+    ax.text(x, y, literal(text), font, bbox=BACKING | {"pad": 0.3, "alpha": 1}, zorder=2.5)
 
 
 def _write_row(ax: Axes, xs: Sequence[float], y: float, texts: Sequence[str], up: int) -> float:
@@ -282,7 +269,7 @@ def _write_row(ax: Axes, xs: Sequence[float], y: float, texts: Sequence[str], up
     for x, place, text in zip(xs, places, texts, strict=True):
         if lead > 2:
             ax.plot([x, place], [y + 2 * up, y + lead * up], color=GREY, linewidth=0.4)
-        _write(ax, (place, y), text, (0, (lead + 1) * up), turned=True)
+        _write(ax, (place, y), text, (0, (lead + 1) * up), rotation=90)
     return lead + 2 + _LETTER * max(map(len, texts))
 
 
@@ -354,7 +341,7 @@ def _driver_views(ax: Axes, case: Case, size: SizeText, level: float) -> float:
         view = _lengthwise(ax, case, wires, up, level - (24 if up == face else 4), 150)
         level = _bottom(view, wires)
         if up == X and case.rods:
-            _write(ax, (_LENGTHWISE, level), "forward ↓", (0, -4), "right", GREY)
+            _write(ax, (_LENGTHWISE, level), "forward ↓", (0, -4), ha="right", color=GREY)
         if up == face:
             top = view.at([end for wire in wires for end in (wire.start, wire.end)])[:, 1].max()
             view.dimension((0, -half, 0), (0, half, 0), size("driven.length", 2 * half), top + 11)
@@ -383,7 +370,7 @@ def _boom(view: _View, case: Case, back: float, front: float) -> None:
     if case.boom and case.boom.radius and case.boom.mounting != "clear":
         view.metal(Wire("boom", *ends, case.boom.radius), _BOOM, layer=1)
     view.axis(*ends)
-    _write(view.ax, view.at(ends[1]), "forward →", (4, 0), colour=GREY)
+    _write(view.ax, view.at(ends[1]), "forward →", (4, 0), color=GREY)
 
 
 def _feed(case: Case) -> _Place:
