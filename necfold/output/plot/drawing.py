@@ -180,9 +180,6 @@ class _View(NamedTuple):
         outline = np.column_stack([corners.real, corners.imag])
         self.ax.add_patch(Polygon(outline, color=colour, lw=edge, zorder=layer, gid=wire.name))
 
-    def axis(self, start: Point, end: Point) -> None:
-        self.ax.plot(*self.at([start, end]).T, color=GREY, lw=0.6, linestyle=(0, (12, 3, 2, 3)))
-
     def dimension(self, start: Point, end: Point, text: str, level: float) -> None:
         """The distance between two points, on a line at the sheet's x or y of `level`."""
         ends = self.at([start, end])
@@ -369,7 +366,7 @@ def _boom(view: _View, case: Case, back: float, front: float) -> None:
     ends = (back, 0.0, 0.0), (front, 0.0, 0.0)
     if case.boom and case.boom.radius and case.boom.mounting != "clear":
         view.metal(Wire("boom", *ends, case.boom.radius), _BOOM, layer=1)
-    view.axis(*ends)
+    view.ax.plot(*view.at(ends).T, color=GREY, lw=0.6, linestyle=(0, (12, 3, 2, 3)))
     _write(view.ax, view.at(ends[1]), "forward →", (4, 0), color=GREY)
 
 
