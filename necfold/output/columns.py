@@ -12,20 +12,13 @@ from necfold.errors import NecfoldError, suggest
 from necfold.models.figures import FIGURES
 from necfold.study.study import Study
 
-RESULTS = {
-    "source": "Source",
-    "run": "Run",
+TEXT_COLUMNS = ("source", "model", "engine", "method", "status", "warnings", "error")
+RESULTS = {  # each column of results, with its label
     "frequency_mhz": "Frequency (MHz)",
-    "model": "Model",
-    "engine": "Engine",
-    "method": "Method",
-    "tag": "Tag",
-    "segment": "Segment",
     "reference_ohm": "Reference impedance (Ω)",
-    "status": "Status",
-    "warnings": "Warnings",
-    "error": "Error",
-} | {name: figure.with_unit(figure.label) for name, figure in FIGURES.items()}
+    **{name: name.capitalize() for name in (*TEXT_COLUMNS, "run", "tag", "segment")},
+    **{name: figure.with_unit(figure.label) for name, figure in FIGURES.items()},
+}
 _KEYS = {  # those that their own words do not explain
     "diameter": "Element diameter",
     "segments": "Segments per element",

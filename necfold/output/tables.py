@@ -15,7 +15,7 @@ import numpy as np
 from necfold import theory
 from necfold.errors import NecfoldError, located, shown
 from necfold.files import PathLike, check_writable, read_text, replacing, write_text
-from necfold.output.columns import distinguishing, in_order, is_result, is_study_key, port
+from necfold.output import columns
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,7 +28,6 @@ _CSV_ROWS = 20_000  # turned to text at once
 # A spreadsheet would run a cell that starts like a formula; an apostrophe makes it text.
 _FORMULA = re.compile(r"'*(?:\s*[=+\-@＝＋－＠]|[\t\r\n])")  # noqa: RUF001
 _NUMERIC_COLUMN = re.compile(r"_(re|im|mhz|ohm|dbi|db|deg|m)$|^vswr")
-_TEXT_COLUMNS = ("source", "model", "engine", "method", "status", "warnings", "error")
 
 
 def check_table_path(path: PathLike, suffixes: tuple[str, ...] = (*READABLE, ".s1p")) -> None:
@@ -91,12 +90,12 @@ def write_csv(table: "pd.DataFrame", file: TextIO) -> None:
     """
     file.write(",".join(map(_csv_cell, table.columns)) + "\n")
     for start in range(0, len(table), _CSV_ROWS):
-        columns = []
+        cells = []
         for _, column in table.iloc[start : start + _CSV_ROWS].items():
             codes, values = column.factorize()  # a missing value is -1
             texts = [*map(repr if column.dtype == float else _csv_cell, values.tolist()), ""]
-            columns.append([texts[code] for code in codes.tolist()])
-        file.write("\n".join(map(",".join, zip(*columns, strict=True))) + "\n")
+            cells.append([texts[code] for code in codes.tolist()])
+        file.write("\n".join(map(",".join, zip(*cells, strict=True))) + "\n")
 
 
 def _csv_cell(value: object) -> str:
@@ -150,15 +149,15 @@ def to_network(table: "pd.DataFrame") -> "skrf.Network":
     """
     import skrf
 
-    solved = table[port(table).z.notna()]
+    solved = table[columns.port(table).z.notna()]
     if solved.empty:
         raise NecfoldError("no row has an impedance, so there is no network; mend the input")
-    if others := distinguishing(solved, "frequency_mhz"):
+    if others := columns.distinguishing(solved, "frequency_mhz"):
         raise NecfoldError(
             f"a network is one antenna against frequency, but {others[0]} varies too;"
             " keep one value of it"
         )
-    seen = port(solved.drop_duplicates("frequency_mhz").sort_values("frequency_mhz"))
+    seen = columns.port(solved.drop_duplicates("frequency_mhz").sort_values("frequency_mhz"))
     reference = seen.reference.iloc[0]
     frequency = skrf.Frequency.from_f(np.unique(solved["frequency_mhz"]), unit="MHz")
     gamma = theory.reflection(seen.z.to_numpy(), reference)
@@ -212,21 +211,21 @@ def read_table(path: PathLike) -> "pd.DataFrame":
             raise
         except (ValueError, TypeError, OSError, RecursionError) as error:
             raise NecfoldError(f"it is not a table ({error}); write it with necfold run") from None
-        return in_order(_checked(table))
+        return columns.in_order(_checked(table))
 
 
 def _named(table: "pd.DataFrame") -> "pd.DataFrame":
     """The table with necfold's columns under their own names, in whatever case they came."""
     names = [str(name).strip() for name in table]
-    if not any(is_result(name) for name in names):  # all were changed alike
+    if not any(columns.is_result(name) for name in names):  # all were changed alike
         names = [name.lower() for name in names]
     given = set(names)  # a deck's symbol may differ from a result only by its case
     for index, name in enumerate(names):
         plain = re.sub(r"[\s-]+", "_", name.lower())
-        if (is_result(plain) or is_study_key(plain)) and plain not in given:
+        if (columns.is_result(plain) or columns.is_study_key(plain)) and plain not in given:
             names[index] = plain
     for name in names:
-        if names.count(name) > 1 or (name.endswith(".1") and is_result(name[:-2])):
+        if names.count(name) > 1 or (name.endswith(".1") and columns.is_result(name[:-2])):
             twice = shown(name.removesuffix(".1"))
             raise NecfoldError(f"it has two columns named {twice}; remove or rename one")
     return table.set_axis(names, axis="columns")
@@ -238,7 +237,7 @@ def _checked(table: "pd.DataFrame") -> "pd.DataFrame":
 
     again = "mend it, or write the table again with necfold run"
     for name in table:
-        if name in _TEXT_COLUMNS:
+        if name in columns.TEXT_COLUMNS:
             table[name] = ["" if pd.isna(each) else str(each) for each in table[name]]
             continue
         numbers = pd.to_numeric(table[name], errors="coerce")
@@ -282,7 +281,9 @@ def _read_csv(text: str) -> "pd.DataFrame":
     comma = delimiter != "," and bool(re.search(decimal_comma, text))
     for name in table:
         cells = table[name].map(_unescaped)
-        table[name] = cells if name in _TEXT_COLUMNS else [_number(each, comma) for each in cells]
+        table[name] = (
+            cells if name in columns.TEXT_COLUMNS else [_number(each, comma) for each in cells]
+        )
     return table
 
 
