@@ -280,10 +280,9 @@ def _read_csv(text: str) -> "pd.DataFrame":
     table = table.drop(columns=[name for name in table if name.lower().startswith("unnamed: ")])
     comma = delimiter != "," and bool(re.search(decimal_comma, text))
     for name in table:
-        cells = table[name].map(_unescaped)
-        table[name] = (
-            cells if name in columns.TEXT_COLUMNS else [_number(each, comma) for each in cells]
-        )
+        table[name] = table[name].map(_unescaped, na_action="ignore")
+        if name not in columns.TEXT_COLUMNS:
+            table[name] = [_number(each, comma) for each in table[name]]
     return table
 
 
@@ -296,10 +295,8 @@ def _number(cell: object, comma: bool) -> object:
     return cell
 
 
-def _unescaped(cell: object) -> object:
+def _unescaped(cell: str) -> str:
     """A cell without its padding, or the apostrophe that kept it from being a formula."""
-    if not isinstance(cell, str):
-        return cell
     return cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell.strip()
 
 
