@@ -12,6 +12,9 @@ from necfold.errors import NecfoldError, suggest
 from necfold.models.figures import FIGURES
 from necfold.study.study import Study
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 TEXT_COLUMNS = ("source", "model", "engine", "method", "status", "warnings", "error")
 RESULTS = {  # each column of results, with its label
     "frequency_mhz": "Frequency (MHz)",
@@ -86,13 +89,13 @@ def words(column: str) -> str:
         return _KEYS[key]
     if key == column and not is_study_key(key) and not is_result(key):
         return column.removeprefix("sy.")
-    return " ".join(_PARTS.get(word, word) for word in re.split(r"[._]", key)).capitalize()
+    return element_name(key.replace("_", "."))
 
 
 def label(column: str) -> str:
     """A column or a key in words for an axis, with its unit: "Reflector spacing (λ)"."""
     unit = heading(column).unit
-    return RESULTS.get(column) or words(column) + f" ({unit})" * bool(unit)
+    return RESULTS.get(column) or words(column) + (f" ({unit})" if unit else "")
 
 
 def quantity(column: str, value: float | str, digits: int = 6) -> str:
@@ -112,10 +115,6 @@ def short_names(paths: Iterable[str]) -> dict[str, str]:
 def element_name(name: str) -> str:
     """An element or one of its wires in words: "directors.2" is "Director 2"."""
     return " ".join(_PARTS.get(word, word) for word in name.split(".")).capitalize()
-
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 class PortImpedance(NamedTuple):
