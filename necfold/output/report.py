@@ -93,8 +93,7 @@ def report(
     verdict = check(study)
     statuses = {finding.status for finding in verdict.findings}
     template = resources.files("necfold.output").joinpath("report.html").read_text("utf-8")
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    page = environment.from_string(template).render(
+    page = jinja2.Template(template, autoescape=True, undefined=jinja2.StrictUndefined).render(
         title=Path(path_of(study)).stem or "Antenna",
         figures={name: text for name, text in summary(solution) if name != "Warning"},
         warnings=[*solution.warnings, *warnings],
