@@ -225,9 +225,8 @@ def _table_figure(
 def _patterns(designs: "dict[str, Design]", cuts: tuple[str, ...]) -> Figure:
     """Each cut, with the designs overlaid while their curves can be told apart."""
     if len(designs) <= len(COLOURS):
-        figure = blank(4.8 * len(cuts), 5.2 + 0.2 * len(designs))
-        for index, cut in enumerate(cuts, 1):
-            ax = figure.add_subplot(1, len(cuts), index, projection="polar")
+        figure, panels = _grid(len(cuts), len(cuts), 4.8, 5.2 + 0.2 * len(designs), "polar")
+        for cut, ax in zip(cuts, panels, strict=True):
             plot.pattern(designs if len(designs) > 1 else [*designs.values()], cut, ax=ax)
         return figure
     figure, panels = _grid(len(designs) * len(cuts), 4, 3.6, 4.2, "polar")
