@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from necfold.design.tolerances import Spread
-from necfold.output.columns import RESULTS, column_for, label, quantity, words
+from necfold.output.columns import column_for, label, quantity, words
 from necfold.output.plot.style import COLOURS, GREY, SHADE, axes, caption, finish
 
 
@@ -36,7 +36,7 @@ def limited(spread: Spread | pd.DataFrame) -> list[str]:
     """The figures other than the VSWR that have a limit."""
     limits = spread.limits if isinstance(spread, Spread) else {}
     keys = [limit.partition("_")[2] for limit in limits]  # without the "min_" or "max_"
-    return [key for key in keys if key != "vswr" and key in RESULTS and key in spread.builds]
+    return [key for key in keys if key != "vswr" and key in spread.builds]
 
 
 def scatter(spread: Spread | pd.DataFrame, y: str, ax: Axes) -> Axes:
