@@ -103,7 +103,7 @@ def messages(table: "pd.DataFrame") -> Iterator[str]:
                 firsts.setdefault(kind, f"{word}: {place}{text}")
                 kinds[kind] += count
         for kind, count in list(kinds.items())[:_MOST_MESSAGES]:
-            rest = f" (and likewise in {count - 1:,} more row{'s' * (count > 2)})"
+            rest = f" (and likewise in {count - 1:,} more {'rows' if count > 2 else 'row'})"
             yield firsts[kind] + (rest if count > 1 else "")
         if len(kinds) > _MOST_MESSAGES:
             more = len(kinds) - _MOST_MESSAGES
