@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from necfold.design.outcome import Figures, Outcome
+from necfold.design.outcome import Figures, Outcome, limit_notice
 from necfold.design.problem import StudyProblem, study_variables
 from necfold.design.search import Search, Specification, boom_length
 from necfold.design.tolerances import BuildErrors, figures_of_builds, metres_of, passed
-from necfold.errors import NecfoldError, Notice, located, notice
+from necfold.errors import NecfoldError, Notice, located
 from necfold.models.figures import CRITERIA
 from necfold.models.solution import notices_of, solve_case
 from necfold.nec.geometry import Floats
@@ -18,8 +18,7 @@ from necfold.study.goal import Goal, limits_of
 from necfold.study.study import Study, as_cut, build_case, path_of, wavelength_of, written_case
 from necfold.units import Length, parse_count, parse_seed, positive
 
-DEFAULT_GOAL = Goal(max_vswr=1.5)
-
+_DEFAULT_MAX_VSWR = 1.5  # where the study has no goal
 _SEARCHED_BUILDS, _CHECKED_BUILDS = 600, 1000
 _SHARE_TO_PASS = 0.9  # of builds, where the goal has a tolerance
 
@@ -77,7 +76,7 @@ def optimize(
     rng = np.random.default_rng(parse_seed(seed))
     with located("starts"):
         starts = None if starts is None else positive(parse_count)(starts)
-    goal, interrupted = study.optimize or DEFAULT_GOAL, False
+    goal, interrupted = study.optimize or Goal(max_vswr=_DEFAULT_MAX_VSWR), False
     with (
         located(path_of(study)),
         Runner(jobs, progress=False) as runner,
@@ -102,19 +101,18 @@ def optimize(
         after, wire = search.figures(case), None
         misses, remarks = [*after.misses(goal), *_boom_miss(study, goal)], list(_remarks(study))
         if misses and (held := problem.at_bounds(search.best)):
-            wording = "The search stopped at the end of its range for {keys}"
-            remarks.append(notice("held back", wording, keys=", ".join(held)))
+            text = f"The search stopped at the end of its range for {', '.join(held)}"
+            remarks.append(Notice("held back", text))
         if interrupted:
-            remarks.append(notice("interrupted", "Interrupted: this is the best design so far"))
+            remarks.append(Notice("interrupted", "Interrupted: this is the best design so far"))
         elif errors:  # by builds that the search has not seen
             fresh = errors.drawn(_CHECKED_BUILDS, rng)
-            builds = _share_passed(
-                figures_of_builds(as_cut(study), goal, errors, fresh, runner), goal
-            )
+            figures = figures_of_builds(as_cut(study), goal, errors, fresh, runner)
+            builds = _share_passed(figures, goal)
             (remarks if builds.kind == "builds" else misses).append(builds)
         if not case.driver.wires_hold:
-            wording = "Not checked by the wire model, which is unreliable for this driver"
-            remarks.append(notice("unchecked", wording))
+            text = "Not checked by the wire model, which is unreliable for this driver"
+            remarks.append(Notice("unchecked", text))
         elif not case.real_wires:
             wire = search.figures(build_case(as_cut(study).replace(model="wire")))
             misses = misses or list(_unconfirmed(wire, goal))
@@ -134,36 +132,30 @@ def _errors(study: Study, goal: Goal) -> BuildErrors | None:
 
 
 def _share_passed(figures: dict[str, Floats], goal: Goal) -> Notice:
-    kept = passed(figures, goal)
-    return notice(
-        "builds" if kept.mean() >= _SHARE_TO_PASS else "missed",
-        "{key} = {size}: {share:.1%} of {builds:,} builds keep the limits",
-        key="tolerance",
-        size=str(goal.tolerance),
-        share=float(kept.mean()),
-        builds=len(kept),
+    share, size = float(passed(figures, goal).mean()), str(goal.tolerance)
+    return Notice(
+        "builds" if share >= _SHARE_TO_PASS else "missed",
+        f"tolerance = {size}: {share:.1%} of {_CHECKED_BUILDS:,} builds keep the limits",
+        {"key": "tolerance", "size": size, "share": share, "builds": _CHECKED_BUILDS},
     )
 
 
 def _remarks(study: Study) -> Iterator[Notice]:
     if not study.optimize:
-        wording = "With no [optimize] table: max_vswr = {limit}"
-        yield notice("default goal", wording, limit=DEFAULT_GOAL.max_vswr or "")
+        yield Notice("default goal", f"With no [optimize] table: max_vswr = {_DEFAULT_MAX_VSWR}")
     if study.retune:
-        wording = "With retune, the driver is kept resonant; without it, the search is freer"
-        yield notice("retuned", wording)
+        text = "With retune, the driver is kept resonant; without it, the search is freer"
+        yield Notice("retuned", text)
 
 
 def _boom_miss(study: Study, goal: Goal) -> Iterator[Notice]:
     boom, wavelength = boom_length(written_case(study)), wavelength_of(study)
     if goal.max_boom and boom > goal.max_boom.metres(wavelength) * (1 + 1e-9):
-        yield notice(
-            "missed",
-            "{key} = {limit}: the design has {value:.5g} {unit}",
-            key="max_boom",
-            limit=str(goal.max_boom),
-            value=Length.of(boom, goal.max_boom.unit, wavelength).value,
-            unit=goal.max_boom.unit,
+        limit, unit = str(goal.max_boom), goal.max_boom.unit
+        value = Length.of(boom, unit, wavelength).value
+        text = f"max_boom = {limit}: the design has {value:.5g} {unit}"
+        yield Notice(
+            "missed", text, {"key": "max_boom", "limit": limit, "value": value, "unit": unit}
         )
 
 
@@ -171,5 +163,5 @@ def _unconfirmed(wire: Figures, goal: Goal) -> Iterator[Notice]:
     for limit in limits_of(goal):
         leeway = CRITERIA[limit.figure].wire_leeway * (limit.value if limit.figure == "vswr" else 1)
         if limit.shortfall(value := getattr(wire, limit.figure)) > leeway:
-            wording = "{key} = {limit:g}: the wire model does not confirm it, and gives {value:.4g}"
-            yield notice("unconfirmed", wording, key=limit.key, limit=limit.value, value=value)
+            words = "the wire model does not confirm it, and gives"
+            yield limit_notice("unconfirmed", limit, words, value)

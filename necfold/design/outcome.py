@@ -9,14 +9,14 @@ import numpy as np
 
 from necfold.antenna.value import html_table
 from necfold.batch.solver import Accuracy, solve_cases
-from necfold.errors import NecfoldError, Notice, notice
+from necfold.errors import NecfoldError, Notice
 from necfold.models.case import Case
 from necfold.models.figures import CRITERIA, FIGURES, LOBE_DIRECTIONS, lobe_figures
 from necfold.models.results import Results
 from necfold.models.solution import Solution, at_terminals
 from necfold.nec.geometry import Floats
 from necfold.pool.runner import Runner
-from necfold.study.goal import Goal, limits_of
+from necfold.study.goal import Goal, Limit, limits_of
 from necfold.study.study import Study, design_frequency
 from necfold.units import Band
 
@@ -68,9 +68,8 @@ class Figures(_FourFigures):
 
     def misses(self, goal: Goal) -> list[Notice]:
         """The goal's limits that these figures break."""
-        wording = "{key} = {limit:g}: the design has {value:.4g}"
         return [
-            notice("missed", wording, key=limit.key, limit=limit.value, value=value)
+            limit_notice("missed", limit, "the design has", value)
             for limit in limits_of(goal)
             if (value := getattr(self, limit.figure)) is not None and limit.shortfall(value) > 0
         ]
@@ -144,24 +143,21 @@ class Outcome:
         return html_table(". ".join(self._lines()) + ".", self._rows())
 
 
+def limit_notice(kind: str, limit: Limit, words: str, value: float) -> Notice:
+    """Names a limit that is not kept, and after some `words` the figure's `value`."""
+    text = f"{limit.key} = {limit.value:g}: {words} {value:.4g}"
+    return Notice(kind, text, {"key": limit.key, "limit": limit.value, "value": value})
+
+
 def scope(study: Study, band: Band | None) -> Notice:
     """Over which frequencies some `Figures` hold, and where their VSWR is taken."""
-    low, high = band or (design_frequency(study),) * 2
-    when = (
-        "Figures are at {low:.9g} MHz"
-        if band or study.frequency
-        else "Figures are at one frequency"
-    )
+    low, high = (hertz / 1e6 for hertz in band or (design_frequency(study),) * 2)
+    when = f"at {low:.9g} MHz" if band or study.frequency else "at one frequency"
     if low < high:
-        when = "Figures are the worst from {low:.9g} to {high:.9g} MHz"
-    return notice(
-        "scope",
-        when + "; VSWR is at the {end}, on {ohms:g} ohm",
-        low=low / 1e6,
-        high=high / 1e6,
-        end="radio" if study.feed else "antenna",
-        ohms=study.feed.radio if study.feed else study.reference,
-    )
+        when = f"the worst from {low:.9g} to {high:.9g} MHz"
+    end, ohms = ("radio", study.feed.radio) if study.feed else ("antenna", study.reference)
+    text = f"Figures are {when}; VSWR is at the {end}, on {ohms:g} ohm"
+    return Notice("scope", text, {"low": low, "high": high, "end": end, "ohms": ohms})
 
 
 def band_frequencies(case: Case, band: Band | None, fineness: float = 1) -> list[float]:

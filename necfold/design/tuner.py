@@ -20,7 +20,7 @@ from necfold.batch.solver import Accuracy, solve_cases
 from necfold.design.outcome import Figures, Outcome
 from necfold.design.problem import StudyProblem, Variable
 from necfold.design.sizes import Scale, resized, size_of
-from necfold.errors import NecfoldError, Notice, choose, located, notice
+from necfold.errors import NecfoldError, Notice, choose, located
 from necfold.models.case import Case
 from necfold.models.results import Results
 from necfold.models.searches import band_edges, run_search, seek_resonance
@@ -85,7 +85,7 @@ def tune(source: StudyLike, match: str | None = None, **settings: object) -> Out
         tuned, limit = matched_by(study, match)
         after = solve_case(written_case(tuned))
     remarks = [*_changes(study, tuned, match), *_impedances(before, after, tuned)]
-    remarks.append(notice("band", "{words}", words=band_note(tuned)))
+    remarks.append(Notice("band", band_note(tuned)))
     misses = (limit,) if limit and after.vswr > MATCHED_VSWR else ()
     figures = Figures.worst([before]), Figures.worst([after])
     return Outcome(tuned, *figures, misses, tuple(remarks), cautions=tuple(notices_of(after)))
@@ -96,18 +96,17 @@ def _changes(study: Study, tuned: Study, match: str) -> Iterator[Notice]:
     if tuned.hairpin and not study.hairpin:
         keys += ["hairpin.separation", "hairpin.diameter"]
     for key in keys:
-        old, new = str(study[key] or "unset"), str(tuned[key])
-        yield notice("changed", "{key}: {old} -> {new}", key=key, old=old, new=new)
+        yield Notice("changed", f"{key}: {study[key] or 'unset'} -> {tuned[key]}")
 
 
 def _impedances(before: Solution, after: Solution, tuned: Study) -> Iterator[Notice]:
-    old, new = format_ohms(before.z_in), format_ohms(after.z_in)
-    yield notice("impedance", "Z_in: {old} -> {new} ohm", old=old, new=new)
+    yield Notice("impedance", f"Z_in: {format_ohms(before.z_in)} -> {format_ohms(after.z_in)} ohm")
     if tuned.feed:
-        wording = "VSWR at the antenna is {vswr:.2f}, on the reference of {ohms:g} ohm"
+        ohms = tuned.reference
+        text = f"VSWR at the antenna is {after.vswr:.2f}, on the reference of {ohms:g} ohm"
         if after.vswr * _FEED_SUITS < after.vswr_radio:
-            wording += "; set reference to what the feed needs, for a match at the radio"
-        yield notice("antenna vswr", wording, vswr=after.vswr, ohms=tuned.reference)
+            text += "; set reference to what the feed needs, for a match at the radio"
+        yield Notice("antenna vswr", text)
 
 
 def _chosen(study: Study, match: str | None) -> str:
@@ -138,7 +137,7 @@ def matched_by(study: Study, match: str) -> tuple[Study, Notice | None]:
         return _hairpin(study)
     reach = range_of(study, _ROD)
     low, high = (str(resized(study, {_ROD: size}, 1e-3)[_ROD]) for size in reach)
-    why = "no rod from {low} to {high} reaches it; change driven.separation or driven.rod_diameter"
+    why = f"no rod from {low} to {high} reaches it; change driven.separation or driven.rod_diameter"
     if match == "capacitor":
         return (matched_rod(study), _missed(study, why, low=low, high=high))
     nearest = matched(study, {_LENGTH: range_of(study, _LENGTH), _ROD: reach})
@@ -146,7 +145,8 @@ def matched_by(study: Study, match: str) -> tuple[Study, Notice | None]:
 
 
 def _missed(study: Study, why: str, **figures: float | str) -> Notice:
-    return notice("missed", "the match to {ohms:g} ohm: " + why, ohms=study.reference, **figures)
+    ohms = study.reference
+    return Notice("missed", f"the match to {ohms:g} ohm: {why}", {"ohms": ohms, **figures})
 
 
 def _fold(study: Study, key: str) -> tuple[Study, Notice | None]:
@@ -156,8 +156,8 @@ def _fold(study: Study, key: str) -> tuple[Study, Notice | None]:
             raise NecfoldError("match: model wire is unreliable for unequal wires; use auto")
     nearest, first, last, ohms = matched_fold(study, key)
     why = (
-        "{key} from {first} to {last} reaches only {low:.0f} to {high:.0f} ohm; try the other kind"
-        " of match, another reference, or other spacings"
+        f"{key} from {first[key]} to {last[key]} reaches only {ohms.low:.0f} to {ohms.high:.0f}"
+        " ohm; try the other kind of match, another reference, or other spacings"
     )
     ends = {"first": str(first[key]), "last": str(last[key])}
     return (nearest, _missed(study, why, key=key, **ends, **ohms._asdict()))
