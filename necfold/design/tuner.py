@@ -132,7 +132,7 @@ def matched_by(study: Study, match: str) -> tuple[Study, Notice | None]:
     if match == "none":
         return resonant(study), None
     if match in ("ratio", "separation"):
-        return _fold(study, *_MATCHES[match])
+        return _matched_fold(study, *_MATCHES[match])
     if match == "hairpin":
         return _hairpin(study)
     reach = range_of(study, _ROD)
@@ -147,20 +147,6 @@ def matched_by(study: Study, match: str) -> tuple[Study, Notice | None]:
 def _missed(study: Study, why: str, **figures: float | str) -> Notice:
     ohms = study.reference
     return Notice("missed", f"the match to {ohms:g} ohm: {why}", {"ohms": ohms, **figures})
-
-
-def _fold(study: Study, key: str) -> tuple[Study, Notice | None]:
-    if key == _OTHER:
-        unequal = written_case(unequal_wires(study))
-        if unequal.real_wires and not unequal.driver.wires_hold:
-            raise NecfoldError("match: model wire is unreliable for unequal wires; use auto")
-    nearest, first, last, ohms = matched_fold(study, key)
-    why = (
-        f"{key} from {first[key]} to {last[key]} reaches only {ohms.low:.0f} to {ohms.high:.0f}"
-        " ohm; try the other kind of match, another reference, or other spacings"
-    )
-    ends = {"first": str(first[key]), "last": str(last[key])}
-    return (nearest, _missed(study, why, key=key, **ends, **ohms._asdict()))
 
 
 def _hairpin(study: Study) -> tuple[Study, Notice | None]:
@@ -208,15 +194,6 @@ class Range(NamedTuple):
 
     def clip(self, value: float) -> float:
         return min(max(value, self.low), self.high)
-
-
-class FoldMatch(NamedTuple):
-    """The nearest design, and the resistances of the resonant ones from `first` to `last`."""
-
-    study: Study
-    first: Study
-    last: Study
-    ohms: Range
 
 
 TrialSolver = Callable[[Case], complex]  # gives Z_in
@@ -303,13 +280,20 @@ def unequal_wires(study: Study) -> Study:
     return resized(study, {_OTHER: 0.7 * fed}, finest=1e-7)
 
 
-def matched_fold(study: Study, key: str) -> FoldMatch:
-    """The resonant study nearest to its reference as one size of its fold varies."""
+def _matched_fold(study: Study, key: str) -> tuple[Study, Notice]:
+    """The resonant study nearest to its reference as one size of its fold varies.
+
+    With it comes what to say if that is no match: the resistances that were within reach.
+    """
     from scipy.optimize import brentq
 
+    if key == _OTHER:
+        unequal = written_case(unequal_wires(study))
+        if unequal.real_wires and not unequal.driver.wires_hold:
+            raise NecfoldError("match: model wire is unreliable for unequal wires; use auto")
     limits = range_of(study, key)
     now = limits.clip(_amount(study, key))
-    matches = []
+    misses = []  # one from each round of the search
 
     def search(_: Study, z_in: TrialSolver) -> Study:
         @cache
@@ -329,12 +313,18 @@ def matched_fold(study: Study, key: str) -> FoldMatch:
             nearest = min(pairs, key=lambda pair: abs(math.log(pair[0] * pair[1] / now**2)))
             best = brentq(excess, *nearest, rtol=1e-3)
         ohms = [study.reference * math.exp(excess(size)) for size in sizes]
-        ends = design(sizes[0]), design(sizes[-1])  # which raises if nothing is resonant
-        matches.append(FoldMatch(design(best), *ends, Range(min(ohms), max(ohms))))
+        low, high = min(ohms), max(ohms)
+        # This raises if no size is resonant.
+        first, last = (str(design(size)[key]) for size in (sizes[0], sizes[-1]))
+        why = (
+            f"{key} from {first} to {last} reaches only {low:.0f} to {high:.0f} ohm; try the other"
+            " kind of match, another reference, or other spacings"
+        )
+        misses.append(_missed(study, why, key=key, first=first, last=last, low=low, high=high))
         return design(best)
 
-    _searched(study, search)
-    return matches[-1]
+    nearest = _searched(study, search)
+    return nearest, misses[-1]
 
 
 def matched_rod(study: Study) -> Study:
