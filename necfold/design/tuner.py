@@ -32,18 +32,42 @@ from necfold.study.study import Study, design_frequency, path_of, wavelength_of,
 from necfold.units import Capacitance, format_ohms
 
 _LENGTH, _ROD, _HAIRPIN = "driven.length", "driven.rod_length", "hairpin.length"
-_OTHER, _SEPARATION = "driven.other_diameter", "driven.separation"
+_OTHER, _SEPARATION, _CAPACITOR = "driven.other_diameter", "driven.separation", "driven.capacitor"
 # What each match may change beside the driven length.
 _MATCHES = {
     "none": (),
     "ratio": (_OTHER,),
     "separation": (_SEPARATION,),
-    "capacitor": (_ROD, "driven.capacitor"),
+    "capacitor": (_ROD, _CAPACITOR),
     "rod": (_ROD,),
     "hairpin": (_HAIRPIN,),
 }
 _SYNONYMS = {"other_diameter": "ratio", "gamma": "capacitor", "tee": "capacitor"}
 _FEED_SUITS = 1.3  # the most that a feed made for the reference multiplies the VSWR by
+
+MATCHED_VSWR = 1.02
+_CLOSE = 0.002  # a reflection at which a search may stop
+_SEARCH = {"diff_step": 1e-4, "xtol": 1e-4, "ftol": 1e-2, "gtol": 1e-4, "max_nfev": 25}
+_MANY_RODS = 4  # from which a full solve is slow, even in free space
+_MOST_CORRECTIONS = 4
+_SETTLED = 1e-3  # the share of the deck's impedance by which the correction may still change
+# In wavelengths, where the driver gives no range of its own.
+_RANGES = {_LENGTH: (0.36, 0.56), _HAIRPIN: (0.002, 0.2)}
+_REACTANCES = (0.05, 12.0)  # of a series capacitor, over the reference
+_ELEMENTS = (1.0, 0.98, 0.96, 0.94, 1.02, 0.91)  # lengths to try for a rod, over the resonant one
+
+
+class Range(NamedTuple):
+    """The least and the most of a size, a capacitance or a resistance, in SI units."""
+
+    low: float
+    high: float
+
+    def clip(self, value: float) -> float:
+        return min(max(value, self.low), self.high)
+
+
+TrialSolver = Callable[[Case], complex]  # gives Z_in
 
 
 @lists_settings
@@ -82,13 +106,13 @@ def tune(source: StudyLike, match: str | None = None, **settings: object) -> Out
         before = solve_case(written_case(study))
         with located("match"):
             match = _chosen(study, match)
-        tuned, limit = matched_by(study, match)
+        tuned, miss = matched_by(study, match)
         after = solve_case(written_case(tuned))
     remarks = [*_changes(study, tuned, match), *_impedances(before, after, tuned)]
     remarks.append(Notice("band", band_note(tuned)))
-    misses = (limit,) if limit and after.vswr > MATCHED_VSWR else ()
+    misses = (miss,) if miss and after.vswr > MATCHED_VSWR else ()
     figures = Figures.worst([before]), Figures.worst([after])
-    return Outcome(tuned, *figures, misses, tuple(remarks), cautions=tuple(notices_of(after)))
+    return Outcome(tuned, *figures, misses, tuple(remarks), cautions=notices_of(after))
 
 
 def _changes(study: Study, tuned: Study, match: str) -> Iterator[Notice]:
@@ -134,12 +158,12 @@ def matched_by(study: Study, match: str) -> tuple[Study, Notice | None]:
     if match in ("ratio", "separation"):
         return _matched_fold(study, *_MATCHES[match])
     if match == "hairpin":
-        return _hairpin(study)
+        return _matched_hairpin(study)
     reach = range_of(study, _ROD)
     low, high = (str(resized(study, {_ROD: size}, 1e-3)[_ROD]) for size in reach)
     why = f"no rod from {low} to {high} reaches it; change driven.separation or driven.rod_diameter"
     if match == "capacitor":
-        return (matched_rod(study), _missed(study, why, low=low, high=high))
+        return (_matched_rod(study), _missed(study, why, low=low, high=high))
     nearest = matched(study, {_LENGTH: range_of(study, _LENGTH), _ROD: reach})
     return (nearest, _missed(study, why + ", or use --match capacitor", low=low, high=high))
 
@@ -149,7 +173,7 @@ def _missed(study: Study, why: str, **figures: float | str) -> Notice:
     return Notice("missed", f"the match to {ohms:g} ohm: {why}", {"ohms": ohms, **figures})
 
 
-def _hairpin(study: Study) -> tuple[Study, Notice | None]:
+def _matched_hairpin(study: Study) -> tuple[Study, Notice]:
     if not study.hairpin:
         scale = Scale(study.antenna.driven.length.unit, wavelength_of(study))
         study = study.replace(hairpin=new_hairpin(study.reference, scale))
@@ -173,30 +197,7 @@ def band_note(study: Study) -> str:
     return f"{vswr} is under {limit:g} from {low:.5g} to {high:.5g} MHz ({high - low:.3g} MHz wide)"
 
 
-MATCHED_VSWR = 1.02
-_CLOSE = 0.002  # a reflection at which a search may stop
-_SEARCH = {"diff_step": 1e-4, "xtol": 1e-4, "ftol": 1e-2, "gtol": 1e-4, "max_nfev": 25}
-_MANY_RODS = 4  # from which a full solve is slow, even in free space
-_MOST_CORRECTIONS = 4
-_SETTLED = 1e-3  # the share of the deck's impedance by which the correction may still change
-_CAPACITOR = "driven.capacitor"
-# In wavelengths, where the driver gives no range of its own.
-_RANGES = {"driven.length": (0.36, 0.56), "hairpin.length": (0.002, 0.2)}
-_REACTANCES = (0.05, 12.0)  # of a series capacitor, over the reference
-_ELEMENTS = (1.0, 0.98, 0.96, 0.94, 1.02, 0.91)  # lengths to try for a rod, over the resonant one
-
-
-class Range(NamedTuple):
-    """The least and the most of a size, a capacitance or a resistance, in SI units."""
-
-    low: float
-    high: float
-
-    def clip(self, value: float) -> float:
-        return min(max(value, self.low), self.high)
-
-
-TrialSolver = Callable[[Case], complex]  # gives Z_in
+# The searches
 
 
 def solve_trial(case: Case) -> Solution:
@@ -244,7 +245,7 @@ def resonant(study: Study) -> Study:
 def _resonant(study: Study, z_in: TrialSolver) -> Study:
     for _ in range(2):  # a thick fold's mesh can change with its length
         case = written_case(study)
-        study = resized(study, {"driven.length": run_search(seek_resonance(case), z_in)})
+        study = resized(study, {_LENGTH: run_search(seek_resonance(case), z_in)})
         if written_case(study).mesh == case.mesh:
             break
     return study
@@ -257,7 +258,7 @@ def range_of(study: Study, key: str) -> Range:
         unit = 1 / (2 * math.pi * design_frequency(study) * study.reference)
         return Range(*sorted(unit / share for share in _REACTANCES))
     if key == _OTHER:  # equal wires have a range of their own
-        study = unequal_wires(study)
+        study = _unequal_wires(study)
     low, high = (size * wavelength for size in _RANGES.get(key, (0, math.inf)))
     if bound := written_case(study).driver.bounds(wavelength).get(key):
         low, high = max(low, bound.low), min(high, bound.high)
@@ -266,7 +267,7 @@ def range_of(study: Study, key: str) -> Range:
 
 def within_range(study: Study) -> Study:
     """A new study, with a round separation inside its model's range if it had one outside."""
-    wavelength, key = wavelength_of(study), "driven.separation"
+    wavelength, key = wavelength_of(study), _SEPARATION
     bound = written_case(study).driver.bounds(wavelength).get(key)
     if not bound or bound.low <= bound.value <= bound.high or 1.5 * bound.low > bound.high:
         return study
@@ -274,7 +275,7 @@ def within_range(study: Study) -> Study:
     return resized(study, {key: Scale(study[key].unit, wavelength).stock(inside)}, 1e-6)
 
 
-def unequal_wires(study: Study) -> Study:
+def _unequal_wires(study: Study) -> Study:
     """The study with its fold's other wire thinner than the fed one."""
     fed = _amount(study, "driven.diameter")
     return resized(study, {_OTHER: 0.7 * fed}, finest=1e-7)
@@ -288,7 +289,7 @@ def _matched_fold(study: Study, key: str) -> tuple[Study, Notice]:
     from scipy.optimize import brentq
 
     if key == _OTHER:
-        unequal = written_case(unequal_wires(study))
+        unequal = written_case(_unequal_wires(study))
         if unequal.real_wires and not unequal.driver.wires_hold:
             raise NecfoldError("match: model wire is unreliable for unequal wires; use auto")
     limits = range_of(study, key)
@@ -327,9 +328,8 @@ def _matched_fold(study: Study, key: str) -> tuple[Study, Notice]:
     return nearest, misses[-1]
 
 
-def matched_rod(study: Study) -> Study:
+def _matched_rod(study: Study) -> Study:
     """A T or gamma with the rod and capacitor that match it, on its own element if any do."""
-    keys = ("driven.rod_length", _CAPACITOR)
     if not (study.frequency or "frequency" in study.sweep):
         raise NecfoldError('frequency: missing; a capacitor needs one, such as "146 MHz"')
 
@@ -338,11 +338,11 @@ def matched_rod(study: Study) -> Study:
         with suppress(NecfoldError):
             bare = resonant(study.with_values({"driven.kind": "dipole"}))
             length = written_case(bare).driver.length
-            yield from (resized(study, {"driven.length": length * each}) for each in _ELEMENTS)
+            yield from (resized(study, {_LENGTH: length * each}) for each in _ELEMENTS)
 
     tried = []
     for each in elements():
-        found = matched(each, {key: range_of(each, key) for key in keys})
+        found = matched(each, {key: range_of(each, key) for key in (_ROD, _CAPACITOR)})
         tried.append((solve_trial(written_case(found)).vswr, found))
         if tried[-1][0] <= MATCHED_VSWR:
             break
@@ -361,7 +361,7 @@ def matched(
 
     wanted = target or complex(study.reference)
     # Each key runs from 1 to 2 across its range. Only the first round tries the other starts.
-    starts = ((1.55, 1.4) if key == "driven.length" else (1.5, 1.2, 1.8) for key in ranges)
+    starts = ((1.55, 1.4) if key == _LENGTH else (1.5, 1.2, 1.8) for key in ranges)
     others = iter(() if local else product(*starts))
 
     def search(start: Study, z_in: TrialSolver) -> Study:
@@ -392,9 +392,8 @@ def matched(
 
 def _variable(study: Study, key: str, limits: Range) -> Variable:
     start = limits.clip(_amount(study, key))
-    return Variable(
-        key, Capacitance(start) if key == _CAPACITOR else size_of(study, key), start, *limits
-    )
+    given = Capacitance(start) if key == _CAPACITOR else size_of(study, key)
+    return Variable(key, given, start, *limits)
 
 
 def _amount(study: Study, key: str) -> float:
