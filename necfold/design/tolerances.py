@@ -1,5 +1,6 @@
 """What errors of cutting and placing do to a design."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -27,7 +28,7 @@ from necfold.study.file import StudyLike, as_study, lists_settings
 from necfold.study.goal import Goal, limits_of, parse_error
 from necfold.study.keys import entries
 from necfold.study.study import Study, as_cut, exact_length, path_of, wavelength_of, written_case
-from necfold.units import Length, parse_count, parse_seed
+from necfold.units import parse_count, parse_seed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -65,25 +66,26 @@ class BuildErrors:
         """A row of errors for each build, each drawn evenly and independently."""
         return rng.uniform(-self.reach, self.reach, (builds, len(self.names)))
 
-    def builds(self, study: Study, rows: Floats) -> list[Case]:
-        """A design of the same parts as it is built with each row of errors."""
-        design = written_case(study)
-        return [self._built(study, design, row) for row in rows]
+    def builds(self, study: Study, rows: Floats) -> Iterator[Case]:
+        """A design of the same parts as it is built with each row of errors.
 
-    def _built(self, study: Study, like: Case, errors: Floats) -> Case:
-        """One build, under the model and mesh of `like`."""
-        off, wavelength = dict(zip(self.names, errors.tolist(), strict=True)), wavelength_of(study)
-        sizes = {key: _size(study, key).metres(wavelength) + off[key] for key in self._keys}
-        values = {key: exact_length(study, size) for key, size in sizes.items()}
-        case = written_case(study.with_values({**values, "model": like.model}), mesh=like.mesh)
-        rods = (
-            rod._replace(
-                length=rod.length + off[f"{rod.name}.length"],
-                x=rod.x + off[f"{rod.name}.position"] - off["driven.position"],
+        Every build keeps the design's model and mesh.
+        """
+        design, wavelength = written_case(study), wavelength_of(study)
+        sizes = {key: study[key].metres(wavelength) for key in self._keys}
+        for row in rows:
+            off = dict(zip(self.names, row.tolist(), strict=True))
+            values = {key: exact_length(study, size + off[key]) for key, size in sizes.items()}
+            built = study.with_values({**values, "model": design.model})
+            case = written_case(built, mesh=design.mesh)
+            rods = (
+                rod._replace(
+                    length=rod.length + off[f"{rod.name}.length"],
+                    x=rod.x + off[f"{rod.name}.position"] - off["driven.position"],
+                )
+                for rod in case.rods
             )
-            for rod in case.rods
-        )
-        return case._replace(rods=tuple(rods))
+            yield case._replace(rods=tuple(rods))
 
     def _check_clearance(self, study: Study, case: Case, gaps: list[str], place: float) -> None:
         order = sorted([(0.0, "driven"), *((rod.x, rod.name) for rod in case.rods)])
@@ -93,7 +95,7 @@ class BuildErrors:
             try:
                 for side in (-1, 1):  # neighbours move towards each other, and gaps close
                     signs = [side * turns.get(name, 0) - (name in gaps) for name in self.names]
-                    check_buildable(self._built(study, case, size * np.array(signs)))
+                    check_buildable(*self.builds(study, size * np.array([signs])))
             except NecfoldError:
                 return False
             return True
@@ -103,15 +105,6 @@ class BuildErrors:
             while not fits(most):
                 most *= 0.98
             raise NecfoldError(f"place: wires could touch; keep it under {most * 1e3:.3g} mm")
-
-
-def _size(study: Study, key: str) -> Length:
-    """As `study[key]`, without listing every key."""
-    table, name = key.split(".")
-    size: Length = getattr(
-        study.antenna.driven if table == "driven" else getattr(study, table), name
-    )
-    return size
 
 
 @dataclass(frozen=True, repr=False, eq=False)
