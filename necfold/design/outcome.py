@@ -18,6 +18,7 @@ from necfold.nec.geometry import Floats
 from necfold.pool.runner import Runner
 from necfold.study.goal import Goal, Limit, limits_of
 from necfold.study.study import Study, design_frequency
+from necfold.theory.constants import Values
 from necfold.units import Band
 
 _MOST_RIPPLES = 100
@@ -52,8 +53,8 @@ class Figures(_FourFigures):
     @classmethod
     def of(cls, named: Mapping[str, float]) -> "Figures":
         """From values by name."""
-        figures = cls(*(named[name] for name in cls._fields))
-        vars(figures).update({name: named[name] for name in named.keys() - cls._fields})
+        figures = cls(*(float(named[name]) for name in cls._fields))
+        vars(figures).update({name: float(named[name]) for name in named.keys() - cls._fields})
         return figures
 
     @classmethod
@@ -204,14 +205,9 @@ def evaluate(
     return results, figures | (lobe_figures(results.pattern) if lobes else {})
 
 
-def worst_in_band(figures: Mapping[str, Floats], designs: int) -> dict[str, Floats]:
-    """From the figures that `evaluate` gives for so many designs, the worst of each design's."""
+def worst_in_band(figures: Mapping[str, Floats]) -> dict[str, Values]:
+    """The worst of each figure along its last axis, which is that of the frequencies."""
     return {
-        name: (np.min if CRITERIA[name].sign > 0 else np.max)(values.reshape(designs, -1), axis=1)
+        name: values.min(axis=-1) if CRITERIA[name].sign > 0 else values.max(axis=-1)
         for name, values in figures.items()
     }
-
-
-def worst_figures(figures: Mapping[str, Floats]) -> Figures:
-    """The same for one design."""
-    return Figures.of({name: float(worst[0]) for name, worst in worst_in_band(figures, 1).items()})

@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from necfold.batch.solver import Accuracy, is_quick
-from necfold.design.outcome import Figures, band_frequencies, evaluate, worst_figures
+from necfold.design.outcome import Figures, band_frequencies, evaluate, worst_in_band
 from necfold.design.problem import DesignProblem
 from necfold.errors import NecfoldError
 from necfold.models.case import Case
@@ -315,7 +315,7 @@ class Search:
     def _solve(self, case: Case) -> tuple[Figures, list[Floats]]:
         if case not in self._solved:
             _, figures, margins = self._spec.margins([case], self._fine, Accuracy.FULL)
-            self._solved[case] = worst_figures(figures), margins
+            self._solved[case] = Figures.of(worst_in_band(figures)), margins
         return self._solved[case]
 
     def _new_descent(self) -> Descent:

@@ -9,14 +9,7 @@ from numpy.typing import NDArray
 
 from necfold.antenna.value import Size, html_table
 from necfold.batch.solver import Accuracy
-from necfold.design.outcome import (
-    Figures,
-    band_frequencies,
-    evaluate,
-    scope,
-    worst_figures,
-    worst_in_band,
-)
+from necfold.design.outcome import Figures, band_frequencies, evaluate, scope, worst_in_band
 from necfold.errors import NecfoldError, Notice, located
 from necfold.models.case import Case
 from necfold.models.figures import CRITERIA, FIGURES
@@ -254,9 +247,8 @@ def tolerance(
         steps = np.vstack([0 * errors.reach, np.diag(errors.reach), np.diag(-errors.reach)])
         alone = pd.DataFrame(figures_of_builds(study, goal, errors, steps, runner, Accuracy.ROUGH))
         case = written_case(study)
-        _, nominal = evaluate(
-            [case], band_frequencies(case, goal.band), goal, Accuracy.FULL, runner
-        )
+        _, exact = evaluate([case], band_frequencies(case, goal.band), goal, Accuracy.FULL, runner)
+        nominal = Figures.of(worst_in_band(exact))
         cautions = notices_of(solve_case(case))
     table = pd.DataFrame(drawn * 1e3, columns=[f"{name}_error_mm" for name in errors.names])
     table = table.assign(**figures, passed=passed(figures, goal).astype(int))
@@ -267,9 +259,7 @@ def tolerance(
     order = (squares / squares.sum()).sum(axis=1).sort_values(ascending=False, kind="stable").index
     sensitivity = sensitivity.loc[order].add_suffix("_change").reset_index(names="dimension")
     limits = {limit.key: limit.value for limit in limits_of(goal)}
-    return Spread(
-        table, sensitivity, worst_figures(nominal), limits, cautions, scope(study, goal.band)
-    )
+    return Spread(table, sensitivity, nominal, limits, cautions, scope(study, goal.band))
 
 
 def figures_of_builds(
@@ -286,7 +276,8 @@ def figures_of_builds(
     with progress_bar(len(rows), "builds", progress) as bar:
         for some in np.array_split(rows, max(1, len(rows) * len(frequencies) // _AT_ONCE)):
             _, figures = evaluate(errors.builds(study, some), frequencies, goal, accuracy, runner)
-            parts.append(worst_in_band(figures, len(some)))
+            by_build = {name: each.reshape(len(some), -1) for name, each in figures.items()}
+            parts.append(worst_in_band(by_build))
             bar.update(len(some))
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
