@@ -177,7 +177,7 @@ def study_variables(study: Study, goal: Goal) -> list[Variable]:
 def _keys(study: Study, goal: Goal) -> list[str]:
     """The keys in `vary`, one for each table of a list. With `retune`, the driven length too."""
     known = {key: each for key, each in keys.entries(study).items() if not each.shared}
-    chosen = ["driven.length"] * study.retune
+    chosen = ["driven.length"] if study.retune else []
     for key in map(keys.spelled, goal.vary or ()):
         with located(key):
             keys.entry(study, key)
@@ -201,15 +201,11 @@ def _variable(study: Study, key: str) -> Variable:
     factor = 4 if key in _MATCHING else 2
     low, high, scale = start / factor, start * factor, start / 10
     if key.endswith(".spacing"):
-        ends = [
-            end for wire in written_case(study).driver.wires() for end in (wire.start, wire.end)
-        ]
-        width, _, depth = np.ptp(ends, axis=0)
-        low, high = (
-            max(0.04 * wavelength, 2 * max(width, depth) * (key in _NEXT_TO_DRIVER)),
-            0.45 * wavelength,
-        )
-        scale = 0.03 * wavelength
+        low, high, scale = 0.04 * wavelength, 0.45 * wavelength, 0.03 * wavelength
+        if key in _NEXT_TO_DRIVER:
+            ends = [(wire.start, wire.end) for wire in written_case(study).driver.wires()]
+            width, _, depth = np.ptp(ends, axis=(0, 1))
+            low = max(low, 2 * max(width, depth))
     elif _ELEMENT.fullmatch(key):
         low, high, scale = 0.34 * wavelength, 0.58 * wavelength, 0.01 * wavelength
     found = Variable(key, given, start, min(low, start), max(high, start), scale)

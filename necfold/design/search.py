@@ -104,12 +104,8 @@ class Descent:
         on_surrogate: bool,
         slack: float = _MARGIN / 2,
     ) -> None:
-        self._spec, self._probes, self._on_surrogate, self._slack = (
-            spec,
-            probes,
-            on_surrogate,
-            slack,
-        )
+        self._spec, self._probes = spec, probes
+        self._on_surrogate, self._slack = on_surrogate, slack
         self.best, self.rank = start, Rank(math.inf, math.inf)
         self._like = spec.problem.build(start)
         self.quick = is_quick(self.build(start), Accuracy.ROUGH)
@@ -152,10 +148,8 @@ class Descent:
         # SLSQP first takes the curvature for 1, so a weight lengthens its steps on a flat figure.
         weight = CRITERIA[self._spec.goal.maximize].weight
         start = np.clip(start, problem.low, problem.high)
-        low, high = (
-            np.maximum(problem.low, start - within),
-            np.minimum(problem.high, start + within),
-        )
+        low = np.maximum(problem.low, start - within)
+        high = np.minimum(problem.high, start + within)
         with suppress(StopIteration, NecfoldError):  # or it met a design that cannot be built
             minimize(
                 lambda point: (-weight * point[-1], -weight * np.eye(len(point))[-1]),
@@ -208,9 +202,8 @@ class Descent:
             spare = goal.max_boom.metres(wavelength) - np.array(list(map(boom_length, designs)))
             kept.append(50 * spare[:, None] / wavelength)
         if spec.resonant:  # no reactance at the design frequency, of either sign
-            at_centre = zip(
-                designs, results.z[len(probes) :: len(frequencies)].tolist(), strict=True
-            )
+            impedances = results.z[len(probes) :: len(frequencies)].tolist()
+            at_centre = zip(designs, impedances, strict=True)
             phase = np.angle([case.driver.terminals(case, z).z_in for case, z in at_centre])
             kept.append(20 * phase[:, None] * [1, -1] + 1.25 * _MARGIN)
         return np.hstack([objective, np.hstack(kept) - _MARGIN])
@@ -295,13 +288,14 @@ class Search:
     def confirm(self, rounded: Callable[[Floats], Case]) -> None:
         """Where full solves of the `rounded` sizes cross a limit, hold it there too and descend."""
         goal = self._spec.goal
-        for _ in range(0 if self._descent.rank.violation else _MOST_MENDS):
+        if self._descent.rank.violation:  # the search itself ended outside the limits
+            return
+        for _ in range(_MOST_MENDS):
             figures, margins = self._solve(rounded(self.best))
             if not figures.misses(goal):
                 return
-            *_, seen = self._spec.margins(
-                [self._descent.build(self.best)], self._fine, Accuracy.ROUGH
-            )
+            unrounded = self._descent.build(self.best)
+            *_, seen = self._spec.margins([unrounded], self._fine, Accuracy.ROUGH)
             for limit, *both in zip(limits_of(goal), margins, seen, strict=True):
                 true, hoped = (each[0].min(axis=1) for each in both)
                 for n in np.flatnonzero(true < 0):

@@ -50,7 +50,7 @@ _TAIL = """
 """
 
 
-def rounded(metres: float, unit: str, wavelength: float, finest: float = 2e-5) -> Length:
+def rounded(metres: float, unit: str, wavelength: float, finest: float) -> Length:
     """`metres` in `unit`, with just enough decimals to show `finest` of a wavelength."""
     unit = "mm" if unit == "awg" else unit
     decimals = math.ceil(-math.log10(Length.of(finest * wavelength, unit, wavelength).value))
@@ -91,12 +91,9 @@ def size_of(study: Study, key: str) -> Length:
 def resized(study: Study, metres: Mapping[str, float], finest: float = 2e-5) -> Study:
     """The study with new sizes for some keys, each in the unit that it had."""
     wavelength = wavelength_of(study)
-    return study.with_values(
-        {
-            key: rounded(size, size_of(study, key).unit, wavelength, finest)
-            for key, size in metres.items()
-        }
-    )
+    units = {key: size_of(study, key).unit for key in metres}
+    sizes = {key: rounded(size, units[key], wavelength, finest) for key, size in metres.items()}
+    return study.with_values(sizes)
 
 
 # Drafting a new study
