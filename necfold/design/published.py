@@ -23,25 +23,8 @@ from necfold.antenna.elements import MAX_DIRECTORS, Dipole, Driven, GammaMatch, 
 from necfold.antenna.feed import Feed
 from necfold.antenna.layout import Rod
 from necfold.antenna.value import Size
-from necfold.design.sizes import (
-    DRIVER_LENGTH,
-    Scale,
-    commented,
-    draft,
-    new_fold,
-    resized,
-    size_of,
-    usual_reference,
-)
-from necfold.design.tuner import (
-    MATCHED_VSWR,
-    Range,
-    matched,
-    matched_by,
-    resonant,
-    solve_trial,
-    within_range,
-)
+from necfold.design import sizes, tuner
+from necfold.design.sizes import Scale
 from necfold.errors import NecfoldError, choose, located
 from necfold.models.solution import Solution, notices_of
 from necfold.nec import engine
@@ -205,9 +188,10 @@ def init(
         for x, size in zip(places, lengths, strict=True)
     ]
     boom_diameter = 2 * boom.mount(wavelength).radius if boom else 0.0
-    study = draft(_new_driver(driver, stock, boom_diameter, scale), rods, scale).replace(boom=boom)
+    driven = _new_driver(driver, stock, boom_diameter, scale)
+    study = sizes.draft(driven, rods, scale).replace(boom=boom)
     study, notes = _matched(study, design, _DRIVERS[driver])
-    return commented(study, [f"{title} Its driver is a {_DRIVERS[driver].title}.", *notes])
+    return sizes.commented(study, [f"{title} Its driver is a {_DRIVERS[driver].title}.", *notes])
 
 
 def _element_count(design: str, elements: int | None) -> int:
@@ -311,10 +295,11 @@ def _reactance(length: float, diameter: float) -> float:
 
 def _new_driver(name: str, stock: float, boom: float, scale: Scale) -> Driven:
     """A driver of this stock, to be tuned, whose wires clear a boom of this diameter."""
-    length, diameter = scale.length(DRIVER_LENGTH * scale.wavelength), scale.diameter(stock / 2)
+    length = scale.length(sizes.DRIVER_LENGTH * scale.wavelength)
+    diameter = scale.diameter(stock / 2)
     if name in ("folded", "round"):
         ends = "round" if name == "round" else "square"
-        return new_fold(Rod("", 0, 0, stock / 2), scale, boom=boom, ends=ends)
+        return sizes.new_fold(Rod("", 0, 0, stock / 2), scale, boom=boom, ends=ends)
     if name in ("dipole", "hairpin"):
         return Dipole(length, diameter)
     separation = scale.stock(max(0.007 * scale.wavelength, 3 * stock, 0.6 * (boom + 2 * stock)))
@@ -324,11 +309,11 @@ def _new_driver(name: str, stock: float, boom: float, scale: Scale) -> Driven:
 
 def _matched(study: Study, design: str, driver: _DriverOption) -> tuple[Study, list[str]]:
     """The study matched to a usual line, and notes for its heading on how that was done."""
-    study, notes = within_range(study.replace(reference=driver.ohms)), []
+    study, notes = tuner.within_range(study.replace(reference=driver.ohms)), []
     if driver.match == "capacitor":
-        bare = resonant(study.with_values({"driven.kind": "dipole"}))
+        bare = tuner.resonant(study.with_values({"driven.kind": "dipole"}))
         study = study.with_values({"driven.length": bare["driven.length"]})
-        return matched_by(study, driver.match)[0], []
+        return tuner.matched_by(study, driver.match)[0], []
     trimmable = design in _DEFAULT_ELEMENTS  # an NBS design keeps its published sizes
     if trimmable:
         by_dl6wu = len(study.antenna.directors) + 2 >= _DL6WU_FEWEST_ELEMENTS[design]
@@ -338,47 +323,47 @@ def _matched(study: Study, design: str, driver: _DriverOption) -> tuple[Study, l
             if by_dl6wu and before[key] != study[key]:
                 notes.append(f"{key} was changed from DL6WU's {before[key]}, to suit this driver.")
     else:
-        study = resonant(study)
+        study = tuner.resonant(study)
     z_in = _solved(study).z_in
     low = z_in.real * _ACCEPTABLE_VSWR < 50
     if driver.match == "hairpin" or (design in NBS and low and driver.ohms == 50):
         study = study.replace(reference=50 if low else 200)  # it can only raise the resistance
         if driver.match != "hairpin":
             notes.append("A hairpin raises its low resistance.")
-        return matched_by(study, "hairpin")[0], notes
+        return tuner.matched_by(study, "hairpin")[0], notes
     return (study, notes) if trimmable else _with_transformer(study, z_in)
 
 
 def _solved(study: Study) -> Solution:
-    return solve_trial(written_case(study))
+    return tuner.solve_trial(written_case(study))
 
 
 def _trimmed(study: Study, by_dl6wu: bool) -> Study:
     """The study matched by small changes to the driver's length and to its neighbours."""
 
-    def about(key: str, share: float) -> Range:
-        metres = size_of(study, key).metres(wavelength_of(study))
-        return Range(metres * (1 - share), metres * (1 + share))
+    def about(key: str, share: float) -> tuner.Range:
+        metres = sizes.size_of(study, key).metres(wavelength_of(study))
+        return tuner.Range(metres * (1 - share), metres * (1 + share))
 
     # DL6WU's first director stands close, as for a narrow driver. Move it clear of a wide one.
     for _ in range(8 if by_dl6wu else 0):
         if all(each.kind != "crowded" for each in notices_of(_solved(study))):
             break
-        study = resized(study, {_FIRST_GAP: about(_FIRST_GAP, 0.12).high}, 1e-3)
+        study = sizes.resized(study, {_FIRST_GAP: about(_FIRST_GAP, 0.12).high}, 1e-3)
     with suppress(NecfoldError):  # a close director can leave no resonance until it is trimmed
-        study = resonant(study)
+        study = tuner.resonant(study)
     short_trims = _SHORT_TRIMS if study.antenna.directors else _TWO_ELEMENT_TRIMS
     for key, share in (_DL6WU_TRIMS if by_dl6wu else short_trims).items():
-        if _solved(study).vswr > (_ACCEPTABLE_VSWR if by_dl6wu else MATCHED_VSWR):
+        if _solved(study).vswr > (_ACCEPTABLE_VSWR if by_dl6wu else tuner.MATCHED_VSWR):
             ranges = {"driven.length": about("driven.length", 0.12), key: about(key, share)}
-            trial = matched(study, ranges, local=True)
+            trial = tuner.matched(study, ranges, local=True)
             study = min(study, trial, key=lambda each: _solved(each).vswr)
     return study
 
 
 def _with_transformer(study: Study, z_in: complex) -> tuple[Study, list[str]]:
     """On the best of the usual lines, with a quarter wave of 75 ohm line if that does better."""
-    study = study.replace(reference=usual_reference(z_in))
+    study = study.replace(reference=sizes.usual_reference(z_in))
     if theory.vswr(z_in, study.reference) <= max(_ACCEPTABLE_VSWR, theory.vswr(75**2 / z_in, 50)):
         return study, []
     feed = Feed(length=f"{Feed().velocity_factor / 4:g} wl", impedance=75)
