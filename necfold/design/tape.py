@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 
-from necfold.units import METRES
+from necfold.units import METRES, Length
 
 _COARSEST = 0.0008  # wavelengths; half of this moves a dipole's reactance by about an ohm
 _INCH = METRES["in"]
@@ -42,7 +42,7 @@ class Tape:
             feet, inches = divmod(inches, 12)
             zero = "0 " if 0 < inches < 1 else ""  # so 6' 0 7/8", which is hard to misread
             return sign + (f"{feet:.0f}' {zero}" if feet else "") + f'{_inches(inches)}"'
-        one = self.wavelength if self.unit == "wl" else METRES[self.unit]
+        one = Length(1, self.unit).metres(self.wavelength)
         return f"{metres / one:z.{math.ceil(round(math.log10(one / self.step), 6))}f}"
 
     def labelled(self, metres: float) -> str:
@@ -56,7 +56,7 @@ class Tape:
 
     def stock(self, metres: float) -> str:
         """A diameter in `stock_unit`. It is bought rather than cut, so it keeps its digits."""
-        size = metres / (self.wavelength if self.unit == "wl" else METRES[self.stock_unit])
+        size = Length.of(metres, self.stock_unit, self.wavelength).value
         size = float(f"{size:.6g}")
         exact = self.stock_unit == "in" and (size * _FINEST_FRACTION).is_integer()
         return _inches(size) if exact else f"{size:.4g}"
