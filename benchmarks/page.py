@@ -14,7 +14,7 @@ from bokeh.protocol import Protocol
 
 import necfold as nf
 from necfold.page.session import Session
-from necfold.page.snapshot import band_of, whole
+from necfold.page.snapshot import band_of, full_snapshot
 
 MOVES = 40
 
@@ -30,7 +30,7 @@ def bare_solve() -> float:
 
 def redraws(key: str) -> list[float]:
     study, document, events, seconds = nf.init("nbs-4.2", "432 MHz"), Document(), [], []
-    Session(document, whole(study, band_of(study)), "", lambda study: None)
+    Session(document, full_snapshot(study, band_of(study)), "", lambda study: None)
     document.on_change(lambda event: events.append(event))
     slider = document.select_one({"name": f"{key} slider"})
     for _ in range(MOVES):

@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from socket import socket
 
 from necfold.errors import NecfoldError, located
-from necfold.page.snapshot import band_of, starting_point, whole
+from necfold.page.snapshot import band_of, full_snapshot, starting_point
 from necfold.study.file import StudyLike, as_study, lists_settings
 from necfold.study.study import Study, path_of
 
@@ -31,7 +31,7 @@ class Page:
 
         with located(path_of(study)):
             self.study, self._note = starting_point(study)
-            self._first = whole(self.study, band_of(self.study))
+            self._first = full_snapshot(self.study, band_of(self.study))
         try:
             sockets = bind_sockets(port, LOOPBACK)
         except (OSError, OverflowError) as error:

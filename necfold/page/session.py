@@ -19,7 +19,7 @@ from necfold.errors import NecfoldError
 from necfold.models.solution import case_of, summary
 from necfold.output.columns import label
 from necfold.page.charts import PINNED, charts
-from necfold.page.snapshot import Snapshot, band_of, quick, whole
+from necfold.page.snapshot import Snapshot, band_of, coupled_snapshot, full_snapshot
 from necfold.study.axes import cell
 from necfold.study.file import study_text
 from necfold.study.keys import column_name, entries
@@ -164,12 +164,12 @@ class Session:
         self._document.add_next_tick_callback(lambda: self._redraw(move))
 
     def _redraw(self, move: int) -> None:
-        if move == self._moves and self._attempt(quick):
+        if move == self._moves and self._attempt(coupled_snapshot):
             self._document.add_timeout_callback(lambda: self._confirm(move), _REST_MS)
 
     def _confirm(self, move: int) -> None:
         if move == self._moves:
-            self._attempt(whole)
+            self._attempt(full_snapshot)
 
     def _attempt(self, make: Callable[[Study, Band], Snapshot | None]) -> bool:
         """Solve the wanted design by `make`, and show it. Returns whether it can be built."""

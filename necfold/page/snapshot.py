@@ -47,8 +47,8 @@ def band_of(study: Study) -> Band:
     return about(centre, _BAND / 6).joined(band)
 
 
-def quick(study: Study, band: Band) -> Snapshot | None:
-    """At once, or None if that would take a full NEC solve. Raises for an impossible design."""
+def coupled_snapshot(study: Study, band: Band) -> Snapshot | None:
+    """By the coupled solver, or None where that does not apply. Raises for an impossible design."""
     case = build_case(study)
     cases = [case, *_across(case, band, _POINTS)]
     rows = solve_cases(cases, accuracy=Accuracy.ESTIMATED, full_solves=False).rows()
@@ -71,7 +71,7 @@ def quick(study: Study, band: Band) -> Snapshot | None:
     return Snapshot(study, solution, curve, cuts, False)
 
 
-def whole(study: Study, band: Band) -> Snapshot:
+def full_snapshot(study: Study, band: Band) -> Snapshot:
     """With a full NEC solve at the design frequency, by which the curves are checked."""
     case = build_case(study)
     cases = [case, *_across(case, band, _POINTS if is_quick(case) else _FEWER_POINTS)]

@@ -129,7 +129,7 @@ def test_a_retuned_study_stays_resonant_and_solves_as_reported():
 @pytest.mark.parametrize(
     "change", [{"model": "wire"}, {"ground": nf.Ground("perfect", "1 m", "vertical")}]
 )
-def test_what_needs_whole_solves_still_ends_on_its_own_limit(change):
+def test_what_needs_full_solves_still_ends_on_its_own_limit(change):
     study = SMALL.replace(
         segments=9, optimize=nf.Goal(max_vswr=1.3, vary=SMALL.optimize.vary), **change
     )

@@ -11,7 +11,7 @@ from playwright.sync_api import expect, sync_playwright
 
 import necfold as nf
 from necfold.page.session import Session
-from necfold.page.snapshot import band_of, quick, whole
+from necfold.page.snapshot import band_of, coupled_snapshot, full_snapshot
 from tests.helpers import STUDY, YAGI
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
@@ -104,7 +104,7 @@ def test_without_the_extra_it_says_how_to_install_it(monkeypatch):
 @pytest.mark.parametrize("ground", [None, nf.Ground("perfect", "3 m")])
 def test_the_coupled_solvers_picture_agrees_with_a_full_nec_solve(ground):
     study = YAGI.replace(ground=ground, conductivity="brass")
-    snapshot = quick(study, band_of(study))
+    snapshot = coupled_snapshot(study, band_of(study))
     edge = snapshot.band[-1]
     plain = nf.sweep(study, over={"frequency": [f"{edge.frequency} Hz"]})
     assert edge.gain_dbi == pytest.approx(plain.gain_dbi[0], abs=0.05)
@@ -116,9 +116,9 @@ def test_the_coupled_solvers_picture_agrees_with_a_full_nec_solve(ground):
         )
 
 
-def test_a_quick_cut_has_the_drivers_own_loss():
+def test_the_coupled_solvers_cut_has_the_drivers_own_loss():
     study = YAGI.replace(conductivity="stainless steel")
-    for plane, (angles, gains) in quick(study, band_of(study)).cuts.items():
+    for plane, (angles, gains) in coupled_snapshot(study, band_of(study)).cuts.items():
         table = nf.pattern(study, plane, step=15).query("gain_dbi > -30")
         assert np.interp(table.angle_deg, angles, gains) == pytest.approx(table.gain_dbi, abs=0.02)
 
@@ -126,6 +126,6 @@ def test_a_quick_cut_has_the_drivers_own_loss():
 def test_retune_matches_a_rod_that_has_no_capacitor():
     tee = nf.TeeMatch("960 mm", "35 mm", "300 mm", "6 mm", "4 mm")
     study = nf.Study(tee, "145 MHz", model="auto", reference=400)
-    session = Session(Document(), whole(study, band_of(study)), "", lambda _: None)
+    session = Session(Document(), full_snapshot(study, band_of(study)), "", lambda _: None)
     session._retune()
     assert nf.solve(session._wanted()).vswr < 1.05
