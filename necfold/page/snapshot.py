@@ -22,11 +22,15 @@ _CIRCLE = np.arange(-180.0, 181)
 
 
 class GainCut(NamedTuple):
+    """The gain round the E plane or the H plane."""
+
     angle_deg: NDArray[np.floating]
     gain_dbi: NDArray[np.floating]
 
 
 class Snapshot(NamedTuple):
+    """A design solved at its design frequency and across a `band`, with cuts "e" and "h"."""
+
     study: Study
     solution: Solution
     band: list[Solution]
@@ -37,7 +41,7 @@ class Snapshot(NamedTuple):
 def starting_point(study: Study) -> tuple[Study, str]:
     """The study with a driver that can be moved, and what to say of that."""
     note = "The study's retune has set the driven length once, and is off while you move things."
-    return as_cut(study), note * study.retune
+    return as_cut(study), note if study.retune else ""
 
 
 def band_of(study: Study) -> Band:
