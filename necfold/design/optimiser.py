@@ -128,7 +128,8 @@ def _errors(study: Study, goal: Goal) -> BuildErrors | None:
     with located("optimize.tolerance"):
         if not limits_of(goal):
             raise NecfoldError("there is no limit for builds to keep; add one, such as max_vswr")
-        return BuildErrors(study, *[metres_of(study, goal.tolerance)] * 2)
+        size = metres_of(study, goal.tolerance)
+        return BuildErrors(study, cut=size, place=size)
 
 
 def _share_passed(figures: dict[str, Floats], goal: Goal) -> Notice:

@@ -6,9 +6,9 @@ Tuning and optimising put new sizes into a study, in its own units and to a sens
 
 import math
 import textwrap
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
+from statistics import mode
 from typing import NamedTuple
 
 from necfold import theory
@@ -154,7 +154,7 @@ def draft(driven: Driven, rods: Sequence[Rod], scale: Scale) -> Study:
     for group in (["diameter"], ["insulation_thickness", "insulation_permittivity"]):
         own = {name: tuple(study[f"{name}.{key}"] for key in group) for name in names}
         if all(map(all, own.values())):
-            ((shared, _),) = Counter(own.values()).most_common(1)
+            shared = mode(own.values())
             unset = [f"{name}.{key}" for name in names if own[name] == shared for key in group]
             study = study.with_values(dict(zip(group, shared, strict=True)) | dict.fromkeys(unset))
     return study

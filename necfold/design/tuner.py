@@ -58,7 +58,7 @@ _ELEMENTS = (1.0, 0.98, 0.96, 0.94, 1.02, 0.91)  # lengths to try for a rod, ove
 
 
 class Range(NamedTuple):
-    """The least and the most of a size, a capacitance or a resistance, in SI units."""
+    """The least and the most of a size or a capacitance, in SI units."""
 
     low: float
     high: float
