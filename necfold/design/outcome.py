@@ -161,13 +161,14 @@ def scope(study: Study, band: Band | None) -> Notice:
     return Notice("scope", text, {"low": low, "high": high, "end": end, "ohms": ohms})
 
 
-def band_frequencies(case: Case, band: Band | None, fineness: float = 1) -> list[float]:
-    """Both edges of a band and points between them; or with no band, the design frequency.
+def band_frequencies(case: Case, band: Band | None, fineness: float = 1) -> list[float | None]:
+    """Both edges of a band and points between them; or with no band, the one frequency None.
 
+    None stands for each design's own frequency, which the optimiser may be varying.
     At a `fineness` of 1 there is about a point for each per cent, and 8 in a feed line's ripple.
     """
     if not band:
-        return [case.design_frequency]
+        return [None]
     low, high = band
     ripples = (high - low) / case.feed.ripple(case.design_frequency) if case.feed else 0
     if ripples > _MOST_RIPPLES:
@@ -182,7 +183,7 @@ def band_frequencies(case: Case, band: Band | None, fineness: float = 1) -> list
 
 def evaluate(
     designs: Iterable[Case],
-    frequencies: Sequence[float],
+    frequencies: Sequence[float | None],
     goal: Goal,
     accuracy: Accuracy,
     runner: Runner,
@@ -191,7 +192,11 @@ def evaluate(
 
     The figure "vswr" is that at the radio. Raises if any design cannot be solved.
     """
-    cases = [design._replace(frequency=hertz) for design in designs for hertz in frequencies]
+    cases = [
+        design._replace(frequency=hertz or design.design_frequency)
+        for design in designs
+        for hertz in frequencies
+    ]
     lobes = goal.limits_lobes
     results = solve_cases(cases, LOBE_DIRECTIONS if lobes else None, accuracy, runner=runner)
     for row in np.flatnonzero(results.failure != ""):

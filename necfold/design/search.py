@@ -48,7 +48,7 @@ class Probe(NamedTuple):
     A margin for a builder's errors is that at some `sensitivity`, and grows or shrinks with it.
     """
 
-    frequency: float
+    frequency: float | None  # None is each design's own
     allowances: dict[str, float]
     sensitivity: float = math.nan
 
@@ -71,7 +71,7 @@ class Specification:
     bar: ProgressBar
 
     def margins(
-        self, designs: Sequence[Case], frequencies: Sequence[float], accuracy: Accuracy
+        self, designs: Sequence[Case], frequencies: Sequence[float | None], accuracy: Accuracy
     ) -> tuple[Results, dict[str, Floats], list[Floats]]:
         """What `evaluate` gives, and each limit's margins by design, frequency and sector."""
         results, figures = evaluate(designs, frequencies, self.goal, accuracy, self.runner)
@@ -184,7 +184,7 @@ class Descent:
         spec, goal, probes = self._spec, self._spec.goal, self._probes
         designs = list(map(self.build, points))
         frequencies = [probe.frequency for probe in probes]
-        frequencies += [self._like.design_frequency] if spec.resonant else []
+        frequencies += [None] if spec.resonant else []
         results, figures, margins = spec.margins(designs, frequencies, Accuracy.ROUGH)
         objective, sensitivity = (
             each.reshape(len(designs), -1)[:, : len(probes)]
