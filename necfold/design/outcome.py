@@ -9,15 +9,16 @@ import numpy as np
 
 from necfold.antenna.value import html_table
 from necfold.batch.solver import Accuracy, solve_cases
-from necfold.errors import NecfoldError, Notice, notice
+from necfold.errors import NecfoldError, Notice
 from necfold.models.case import Case
 from necfold.models.figures import CRITERIA, FIGURES, LOBE_DIRECTIONS, lobe_figures
 from necfold.models.results import Results
 from necfold.models.solution import Solution, at_terminals
 from necfold.nec.geometry import Floats
 from necfold.pool.runner import Runner
-from necfold.study.goal import Goal, limits_of
+from necfold.study.goal import Goal, Limit, limits_of
 from necfold.study.study import Study, design_frequency
+from necfold.theory.constants import Values
 from necfold.units import Band
 
 _MOST_RIPPLES = 100
@@ -52,8 +53,8 @@ class Figures(_FourFigures):
     @classmethod
     def of(cls, named: Mapping[str, float]) -> "Figures":
         """From values by name."""
-        figures = cls(*(named[name] for name in cls._fields))
-        vars(figures).update({name: named[name] for name in named.keys() - cls._fields})
+        figures = cls(*(float(named[name]) for name in cls._fields))
+        vars(figures).update({name: float(named[name]) for name in named.keys() - cls._fields})
         return figures
 
     @classmethod
@@ -68,9 +69,8 @@ class Figures(_FourFigures):
 
     def misses(self, goal: Goal) -> list[Notice]:
         """The goal's limits that these figures break."""
-        wording = "{key} = {limit:g}: the design has {value:.4g}"
         return [
-            notice("missed", wording, key=limit.key, limit=limit.value, value=value)
+            limit_notice("missed", limit, "the design has", value)
             for limit in limits_of(goal)
             if (value := getattr(self, limit.figure)) is not None and limit.shortfall(value) > 0
         ]
@@ -144,33 +144,31 @@ class Outcome:
         return html_table(". ".join(self._lines()) + ".", self._rows())
 
 
+def limit_notice(kind: str, limit: Limit, words: str, value: float) -> Notice:
+    """Names a limit that is not kept, and after some `words` the figure's `value`."""
+    text = f"{limit.key} = {limit.value:g}: {words} {value:.4g}"
+    return Notice(kind, text, {"key": limit.key, "limit": limit.value, "value": value})
+
+
 def scope(study: Study, band: Band | None) -> Notice:
     """Over which frequencies some `Figures` hold, and where their VSWR is taken."""
-    low, high = band or (design_frequency(study),) * 2
-    when = (
-        "Figures are at {low:.9g} MHz"
-        if band or study.frequency
-        else "Figures are at one frequency"
-    )
+    low, high = (hertz / 1e6 for hertz in band or (design_frequency(study),) * 2)
+    when = f"at {low:.9g} MHz" if band or study.frequency else "at one frequency"
     if low < high:
-        when = "Figures are the worst from {low:.9g} to {high:.9g} MHz"
-    return notice(
-        "scope",
-        when + "; VSWR is at the {end}, on {ohms:g} ohm",
-        low=low / 1e6,
-        high=high / 1e6,
-        end="radio" if study.feed else "antenna",
-        ohms=study.feed.radio if study.feed else study.reference,
-    )
+        when = f"the worst from {low:.9g} to {high:.9g} MHz"
+    end, ohms = ("radio", study.feed.radio) if study.feed else ("antenna", study.reference)
+    text = f"Figures are {when}; VSWR is at the {end}, on {ohms:g} ohm"
+    return Notice("scope", text, {"low": low, "high": high, "end": end, "ohms": ohms})
 
 
-def band_frequencies(case: Case, band: Band | None, fineness: float = 1) -> list[float]:
-    """Both edges of a band and points between them; or with no band, the design frequency.
+def band_frequencies(case: Case, band: Band | None, fineness: float = 1) -> list[float | None]:
+    """Both edges of a band and points between them; or with no band, the one frequency None.
 
+    None stands for each design's own frequency, which the optimiser may be varying.
     At a `fineness` of 1 there is about a point for each per cent, and 8 in a feed line's ripple.
     """
     if not band:
-        return [case.design_frequency]
+        return [None]
     low, high = band
     ripples = (high - low) / case.feed.ripple(case.design_frequency) if case.feed else 0
     if ripples > _MOST_RIPPLES:
@@ -185,7 +183,7 @@ def band_frequencies(case: Case, band: Band | None, fineness: float = 1) -> list
 
 def evaluate(
     designs: Iterable[Case],
-    frequencies: Sequence[float],
+    frequencies: Sequence[float | None],
     goal: Goal,
     accuracy: Accuracy,
     runner: Runner,
@@ -194,7 +192,11 @@ def evaluate(
 
     The figure "vswr" is that at the radio. Raises if any design cannot be solved.
     """
-    cases = [design._replace(frequency=hertz) for design in designs for hertz in frequencies]
+    cases = [
+        design._replace(frequency=hertz or design.design_frequency)
+        for design in designs
+        for hertz in frequencies
+    ]
     lobes = goal.limits_lobes
     results = solve_cases(cases, LOBE_DIRECTIONS if lobes else None, accuracy, runner=runner)
     for row in np.flatnonzero(results.failure != ""):
@@ -208,14 +210,9 @@ def evaluate(
     return results, figures | (lobe_figures(results.pattern) if lobes else {})
 
 
-def worst_in_band(figures: Mapping[str, Floats], designs: int) -> dict[str, Floats]:
-    """From the figures that `evaluate` gives for so many designs, the worst of each design's."""
+def worst_in_band(figures: Mapping[str, Floats]) -> dict[str, Values]:
+    """The worst of each figure along its last axis, which is that of the frequencies."""
     return {
-        name: (np.min if CRITERIA[name].sign > 0 else np.max)(values.reshape(designs, -1), axis=1)
+        name: values.min(axis=-1) if CRITERIA[name].sign > 0 else values.max(axis=-1)
         for name, values in figures.items()
     }
-
-
-def worst_figures(figures: Mapping[str, Floats]) -> Figures:
-    """The same for one design."""
-    return Figures.of({name: float(worst[0]) for name, worst in worst_in_band(figures, 1).items()})

@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from necfold.batch.solver import Accuracy, is_quick
-from necfold.design.outcome import Figures, band_frequencies, evaluate, worst_figures
+from necfold.design.outcome import Figures, band_frequencies, evaluate, worst_in_band
 from necfold.design.problem import DesignProblem
 from necfold.errors import NecfoldError
 from necfold.models.case import Case
@@ -48,7 +48,7 @@ class Probe(NamedTuple):
     A margin for a builder's errors is that at some `sensitivity`, and grows or shrinks with it.
     """
 
-    frequency: float
+    frequency: float | None  # None is each design's own
     allowances: dict[str, float]
     sensitivity: float = math.nan
 
@@ -71,7 +71,7 @@ class Specification:
     bar: ProgressBar
 
     def margins(
-        self, designs: Sequence[Case], frequencies: Sequence[float], accuracy: Accuracy
+        self, designs: Sequence[Case], frequencies: Sequence[float | None], accuracy: Accuracy
     ) -> tuple[Results, dict[str, Floats], list[Floats]]:
         """What `evaluate` gives, and each limit's margins by design, frequency and sector."""
         results, figures = evaluate(designs, frequencies, self.goal, accuracy, self.runner)
@@ -104,12 +104,8 @@ class Descent:
         on_surrogate: bool,
         slack: float = _MARGIN / 2,
     ) -> None:
-        self._spec, self._probes, self._on_surrogate, self._slack = (
-            spec,
-            probes,
-            on_surrogate,
-            slack,
-        )
+        self._spec, self._probes = spec, probes
+        self._on_surrogate, self._slack = on_surrogate, slack
         self.best, self.rank = start, Rank(math.inf, math.inf)
         self._like = spec.problem.build(start)
         self.quick = is_quick(self.build(start), Accuracy.ROUGH)
@@ -152,10 +148,8 @@ class Descent:
         # SLSQP first takes the curvature for 1, so a weight lengthens its steps on a flat figure.
         weight = CRITERIA[self._spec.goal.maximize].weight
         start = np.clip(start, problem.low, problem.high)
-        low, high = (
-            np.maximum(problem.low, start - within),
-            np.minimum(problem.high, start + within),
-        )
+        low = np.maximum(problem.low, start - within)
+        high = np.minimum(problem.high, start + within)
         with suppress(StopIteration, NecfoldError):  # or it met a design that cannot be built
             minimize(
                 lambda point: (-weight * point[-1], -weight * np.eye(len(point))[-1]),
@@ -190,7 +184,7 @@ class Descent:
         spec, goal, probes = self._spec, self._spec.goal, self._probes
         designs = list(map(self.build, points))
         frequencies = [probe.frequency for probe in probes]
-        frequencies += [self._like.design_frequency] if spec.resonant else []
+        frequencies += [None] if spec.resonant else []
         results, figures, margins = spec.margins(designs, frequencies, Accuracy.ROUGH)
         objective, sensitivity = (
             each.reshape(len(designs), -1)[:, : len(probes)]
@@ -208,9 +202,8 @@ class Descent:
             spare = goal.max_boom.metres(wavelength) - np.array(list(map(boom_length, designs)))
             kept.append(50 * spare[:, None] / wavelength)
         if spec.resonant:  # no reactance at the design frequency, of either sign
-            at_centre = zip(
-                designs, results.z[len(probes) :: len(frequencies)].tolist(), strict=True
-            )
+            impedances = results.z[len(probes) :: len(frequencies)].tolist()
+            at_centre = zip(designs, impedances, strict=True)
             phase = np.angle([case.driver.terminals(case, z).z_in for case, z in at_centre])
             kept.append(20 * phase[:, None] * [1, -1] + 1.25 * _MARGIN)
         return np.hstack([objective, np.hstack(kept) - _MARGIN])
@@ -295,13 +288,14 @@ class Search:
     def confirm(self, rounded: Callable[[Floats], Case]) -> None:
         """Where full solves of the `rounded` sizes cross a limit, hold it there too and descend."""
         goal = self._spec.goal
-        for _ in range(0 if self._descent.rank.violation else _MOST_MENDS):
+        if self._descent.rank.violation:  # the search itself ended outside the limits
+            return
+        for _ in range(_MOST_MENDS):
             figures, margins = self._solve(rounded(self.best))
             if not figures.misses(goal):
                 return
-            *_, seen = self._spec.margins(
-                [self._descent.build(self.best)], self._fine, Accuracy.ROUGH
-            )
+            unrounded = self._descent.build(self.best)
+            *_, seen = self._spec.margins([unrounded], self._fine, Accuracy.ROUGH)
             for limit, *both in zip(limits_of(goal), margins, seen, strict=True):
                 true, hoped = (each[0].min(axis=1) for each in both)
                 for n in np.flatnonzero(true < 0):
@@ -315,7 +309,7 @@ class Search:
     def _solve(self, case: Case) -> tuple[Figures, list[Floats]]:
         if case not in self._solved:
             _, figures, margins = self._spec.margins([case], self._fine, Accuracy.FULL)
-            self._solved[case] = worst_figures(figures), margins
+            self._solved[case] = Figures.of(worst_in_band(figures)), margins
         return self._solved[case]
 
     def _new_descent(self) -> Descent:

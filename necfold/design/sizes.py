@@ -6,9 +6,9 @@ Tuning and optimising put new sizes into a study, in its own units and to a sens
 
 import math
 import textwrap
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
+from statistics import mode
 from typing import NamedTuple
 
 from necfold import theory
@@ -50,7 +50,7 @@ _TAIL = """
 """
 
 
-def rounded(metres: float, unit: str, wavelength: float, finest: float = 2e-5) -> Length:
+def rounded(metres: float, unit: str, wavelength: float, finest: float) -> Length:
     """`metres` in `unit`, with just enough decimals to show `finest` of a wavelength."""
     unit = "mm" if unit == "awg" else unit
     decimals = math.ceil(-math.log10(Length.of(finest * wavelength, unit, wavelength).value))
@@ -91,12 +91,9 @@ def size_of(study: Study, key: str) -> Length:
 def resized(study: Study, metres: Mapping[str, float], finest: float = 2e-5) -> Study:
     """The study with new sizes for some keys, each in the unit that it had."""
     wavelength = wavelength_of(study)
-    return study.with_values(
-        {
-            key: rounded(size, size_of(study, key).unit, wavelength, finest)
-            for key, size in metres.items()
-        }
-    )
+    units = {key: size_of(study, key).unit for key in metres}
+    sizes = {key: rounded(size, units[key], wavelength, finest) for key, size in metres.items()}
+    return study.with_values(sizes)
 
 
 # Drafting a new study
@@ -157,7 +154,7 @@ def draft(driven: Driven, rods: Sequence[Rod], scale: Scale) -> Study:
     for group in (["diameter"], ["insulation_thickness", "insulation_permittivity"]):
         own = {name: tuple(study[f"{name}.{key}"] for key in group) for name in names}
         if all(map(all, own.values())):
-            ((shared, _),) = Counter(own.values()).most_common(1)
+            shared = mode(own.values())
             unset = [f"{name}.{key}" for name in names if own[name] == shared for key in group]
             study = study.with_values(dict(zip(group, shared, strict=True)) | dict.fromkeys(unset))
     return study

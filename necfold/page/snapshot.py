@@ -22,11 +22,15 @@ _CIRCLE = np.arange(-180.0, 181)
 
 
 class GainCut(NamedTuple):
+    """The gain round the E plane or the H plane."""
+
     angle_deg: NDArray[np.floating]
     gain_dbi: NDArray[np.floating]
 
 
 class Snapshot(NamedTuple):
+    """A design solved at its design frequency and across a `band`, with cuts "e" and "h"."""
+
     study: Study
     solution: Solution
     band: list[Solution]
@@ -37,7 +41,7 @@ class Snapshot(NamedTuple):
 def starting_point(study: Study) -> tuple[Study, str]:
     """The study with a driver that can be moved, and what to say of that."""
     note = "The study's retune has set the driven length once, and is off while you move things."
-    return as_cut(study), note * study.retune
+    return as_cut(study), note if study.retune else ""
 
 
 def band_of(study: Study) -> Band:
@@ -47,8 +51,8 @@ def band_of(study: Study) -> Band:
     return about(centre, _BAND / 6).joined(band)
 
 
-def quick(study: Study, band: Band) -> Snapshot | None:
-    """At once, or None if that would take a full NEC solve. Raises for an impossible design."""
+def coupled_snapshot(study: Study, band: Band) -> Snapshot | None:
+    """By the coupled solver, or None where that does not apply. Raises for an impossible design."""
     case = build_case(study)
     cases = [case, *_across(case, band, _POINTS)]
     rows = solve_cases(cases, accuracy=Accuracy.ESTIMATED, full_solves=False).rows()
@@ -71,7 +75,7 @@ def quick(study: Study, band: Band) -> Snapshot | None:
     return Snapshot(study, solution, curve, cuts, False)
 
 
-def whole(study: Study, band: Band) -> Snapshot:
+def full_snapshot(study: Study, band: Band) -> Snapshot:
     """With a full NEC solve at the design frequency, by which the curves are checked."""
     case = build_case(study)
     cases = [case, *_across(case, band, _POINTS if is_quick(case) else _FEWER_POINTS)]
