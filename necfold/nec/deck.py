@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import NamedTuple
 
-from necfold.errors import NecfoldError, Notice, notice
+from necfold.errors import NecfoldError, Notice
 
 COLUMNS = 80
 DIGITS = 10  # as many as keep the longest card within nec2c's 132 columns
@@ -70,9 +70,9 @@ class Card:
         """Where the card is, for a message: "line 5, EX"."""
         return f"line {self.line}, {self.name}" if self.line else self.name
 
-    def notice(self, kind: str, wording: str, /, **figures: float | str) -> Notice:
+    def notice(self, kind: str, text: str) -> Notice:
         """A warning with this card's place ahead of it."""
-        return notice(kind, "{place}: " + wording, place=self.place, **figures)
+        return Notice(kind, f"{self.place}: {text}")
 
     def fault(self, text: str) -> NecfoldError:
         """An error to raise, with this card's place ahead of it."""

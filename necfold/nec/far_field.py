@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from necfold.errors import NecfoldError, notice
+from necfold.errors import NecfoldError, Notice
 from necfold.nec.deck import DIGITS, Angles, Card, card, pattern_card
 from necfold.nec.engine import NULL_DB, Columns, field_requests
 from necfold.nec.feeds import DeckFeed
@@ -29,10 +29,9 @@ MOST_DIRECTIONS = 1_000_000
 
 _POWER = 1000  # the XNDA field of an RP card that asks for power gain
 _MOST_CUT_STEPS = 90_000  # in a quarter turn
-_STRAIGHT_UP = "its main lobe is straight up, so the azimuth cut is at {elevation:g}° elevation"
-_NO_GAIN = notice("no gain", "the pattern has no finite gain in any direction that it asks for")
+_NO_GAIN = Notice("no gain", "the pattern has no finite gain in any direction that it asks for")
 _NULL_DBI = -100.0
-_IN_NULL = notice(
+_IN_NULL = Notice(
     "null",
     "its RP cards ask only for nulls, such as the horizon over ground, so the gain is not the"
     " peak's; use --table pattern --cut elevation",
@@ -158,7 +157,9 @@ def solve_cut(
     columns, (found,) = cut.columns(solve, steps, step, pattern_mode(each)), solves
     found.output.patterns = [columns]
     if cut.lobe.theta != lobe.theta:
-        found.notices.append(notice("cut", _STRAIGHT_UP, elevation=90 - cut.lobe.theta))
+        elevation = 90 - cut.lobe.theta
+        text = f"its main lobe is straight up, so the azimuth cut is at {elevation:g}° elevation"
+        found.notices.append(Notice("cut", text))
     return found
 
 

@@ -9,7 +9,7 @@ from itertools import combinations
 
 import numpy as np
 
-from necfold.errors import Notice, notice
+from necfold.errors import Notice
 from necfold.nec.faults import all_ports, loaded_segments, ports
 from necfold.nec.feeds import DeckFeed, is_gyrator
 from necfold.nec.geometry import CONTACT, Bools, Ints, Structure
@@ -65,33 +65,30 @@ def run_notices(
     yield from _pattern_notices(run, antenna)
 
 
-_IN_HERTZ = "the frequency, {mhz:g} MHz, looks as if it were in Hz; FR takes MHz"
-_IN_MILLIMETRES = (
-    "segments of {size:.3g} wl make the sizes look like millimetres; NEC-2 takes metres: add"
-    " GS 0 0 0.001 above GE"
-)
-_TOO_LONG = (
-    "{wire} has segments too long, {size:.3g} wl at {mhz:g} MHz; use more, to get"
-    f" under {LONGEST}"
-)
-_TOO_SHORT = "{wire} has segments too short, {size:.2g} wl; make them at least " + str(SHORTEST)
-
-
 def _segment_lengths(run: Run, structure: Structure) -> Iterator[Notice]:
     """Segments too long or short for the wavelength. `grave` marks a result past trusting."""
     lengths, highest = structure.lengths, max(run.frequencies)
     longest, shortest = lengths * highest * 1e6 / C, lengths * min(run.frequencies) * 1e6 / C
     typical, most, least = float(np.median(longest)), float(longest.max()), float(shortest.min())
     if highest >= 1e5 and typical > 100:
-        yield notice("segments", _IN_HERTZ, grave=True, mhz=highest)
+        text = f"the frequency, {highest:g} MHz, looks as if it were in Hz; FR takes MHz"
+        yield Notice("segments", text, {"grave": True})
     elif typical > 2:
-        yield notice("segments", _IN_MILLIMETRES, grave=True, size=typical)
+        text = (
+            f"segments of {typical:.3g} wl make the sizes look like millimetres; NEC-2 takes"
+            " metres: add GS 0 0 0.001 above GE"
+        )
+        yield Notice("segments", text, {"grave": True})
     elif most > LONGEST * (1 + CONTACT):
-        wire = structure.describe(longest.argmax())
-        yield notice("segments", _TOO_LONG, grave=True, size=most, wire=wire, mhz=highest)
+        text = (
+            f"{structure.describe(longest.argmax())} has segments too long, {most:.3g} wl at"
+            f" {highest:g} MHz; use more, to get under {LONGEST}"
+        )
+        yield Notice("segments", text, {"grave": True})
     if least < SHORTEST * (1 - CONTACT):
         wire = structure.describe(shortest.argmin())
-        yield notice("segments", _TOO_SHORT, grave=least < SHORTEST / 10, size=least, wire=wire)
+        text = f"{wire} has segments too short, {least:.2g} wl; make them at least {SHORTEST}"
+        yield Notice("segments", text, {"grave": least < SHORTEST / 10})
 
 
 def _thick_segments(run: Run, structure: Structure) -> Iterator[Notice]:
@@ -112,14 +109,8 @@ def _thick_segments(run: Run, structure: Structure) -> Iterator[Notice]:
         mends.append("add an EK card" if in_deck else "add an EK card to what necfold deck writes")
     if ratio < SLENDERNESS_EXTENDED:
         mends.append(f"make them at least {SLENDERNESS_EXTENDED}")
-    wording = "{wire} has segments only {size:.2g} radii long; " + " and ".join(mends)
-    yield notice("segments", wording, grave=ratio < 1, size=ratio, wire=structure.describe(worst))
-
-
-_UNEQUAL = (
-    "{wire} {how} {other}, and their diameters are unequal ({one:.4g} and {two:.4g} mm); NEC-2 can"
-    " be far off there, so doubt the impedance and the gain"
-)
+    text = f"{structure.describe(worst)} has segments only {ratio:.2g} radii long"
+    yield Notice("segments", f"{text}; {' and '.join(mends)}", {"grave": ratio < 1})
 
 
 def _unequal_diameters(structure: Structure, wavelength: float) -> Iterator[Notice]:
@@ -133,14 +124,12 @@ def _unequal_diameters(structure: Structure, wavelength: float) -> Iterator[Noti
         if ratios.max(initial=0) >= LEAST_STEP:
             pair = np.sort(pairs[ratios.argmax()])
             (wire, other), (one, two) = map(structure.describe, pair), diameters[pair].tolist()
-            yield notice("unequal", _UNEQUAL, how=how, wire=wire, other=other, one=one, two=two)
+            yield Notice(
+                "unequal",
+                f"{wire} {how} {other}, and their diameters are unequal ({one:.4g} and {two:.4g}"
+                " mm); NEC-2 can be far off there, so doubt the impedance and the gain",
+            )
             return
-
-
-_AIMED = (
-    "{wire} points at the centre of a segment of the thinner {other}, where the extended kernel can"
-    " be wrong several times over; move either {mm:.3g} mm out of line, or change the segments"
-)
 
 
 def _aimed(structure: Structure, wavelength: float) -> Iterator[Notice]:
@@ -156,8 +145,13 @@ def _aimed(structure: Structure, wavelength: float) -> Iterator[Notice]:
         inside = (miss > 1e-4 * thickness) & (miss + radii**2 < thickness)
         inside &= (square < wavelength**2) & (np.abs(structure.directions @ axis) < _PARALLEL)
         for other in np.flatnonzero(inside)[:1]:
-            wire, name = structure.describe(index), structure.describe(other)
-            yield notice("unequal", _AIMED, wire=wire, other=name, mm=1e3 * radii[index])
+            yield Notice(
+                "unequal",
+                f"{structure.describe(index)} points at the centre of a segment of the thinner"
+                f" {structure.describe(other)}, where the extended kernel can be wrong several"
+                f" times over; move either {1e3 * radii[index]:.3g} mm out of line, or change the"
+                " segments",
+            )
             return
 
 
@@ -189,12 +183,6 @@ def _close(structure: Structure, wavelength: float) -> Ints:
     return pairs if lengths[pairs[:, 0]].sum() > 2 * _LEAST_RUN * wavelength else pairs[:0]
 
 
-_STAGGERED = (
-    "{wire} ends {mm:.3g} mm beside {other}, whose segments are too long to follow the field"
-    " near that tip; make them under {most:.3g} mm"
-)
-
-
 def _staggered(structure: Structure) -> Iterator[Notice]:
     """The first tip beside a parallel wire that is much nearer than a segment's length."""
     ends, lengths, axes = structure.segments["ends"], structure.lengths, structure.directions
@@ -206,14 +194,12 @@ def _staggered(structure: Structure) -> Iterator[Notice]:
         beside &= (gaps > structure.segments["radius"]) & (gaps < _LEAST_GAP * lengths)
         for other in np.flatnonzero(beside)[:1]:
             wire, name, mm = structure.describe(index), structure.describe(other), 1e3 * gaps[other]
-            yield notice("staggered", _STAGGERED, wire=wire, other=name, mm=mm, most=2 * mm)
+            yield Notice(
+                "staggered",
+                f"{wire} ends {mm:.3g} mm beside {name}, whose segments are too long to follow the"
+                f" field near that tip; make them under {2 * mm:.3g} mm",
+            )
             return
-
-
-_UNJOINED = (
-    "{wire} ends {mm:.3g} mm from {other}: they touch, but NEC-2 does not join them; give both the"
-    " same point, or part them"
-)
 
 
 def _unjoined(structure: Structure) -> Iterator[Notice]:
@@ -230,19 +216,12 @@ def _unjoined(structure: Structure) -> Iterator[Notice]:
             gap = float(np.linalg.norm(ends[end] - ends[other]))
             if wires[other] not in joined and gap < radii[end] + radii[other]:
                 wire, name = structure.describe(end // 2), structure.describe(other // 2)
-                yield notice("unjoined", _UNJOINED, wire=wire, other=name, mm=gap * 1e3)
+                yield Notice(
+                    "unjoined",
+                    f"{wire} ends {1e3 * gap:.3g} mm from {name}: they touch, but NEC-2 does not"
+                    " join them; give both the same point, or part them",
+                )
                 return
-
-
-_STANDS = (
-    "{wire} stands on real ground, where NEC-2's impedance means nothing; use radials above it, or"
-    " MININEC's ground (type 3) with a load for the loss"
-)
-_LIES = "{wire} is under {radii} radii above the ground, too near for NEC-2; raise it"
-_LOW = (
-    "{wire} runs {height:.2g} wl above a ground of {kind}, a model that is far off below"
-    " {lowest} wl; use Sommerfeld's (type 2)"
-)
 
 
 def _near_ground(run: Run, antenna: Structure) -> Iterator[Notice]:
@@ -253,34 +232,31 @@ def _near_ground(run: Run, antenna: Structure) -> Iterator[Notice]:
     kind, radials = ground.ints[:2]
     standing = antenna.on_ground.any(axis=1) & run.joins_ground
     if kind != 1 and not radials and standing.any():
-        yield notice("ground", _STANDS, wire=antenna.describe(standing.argmax()))
+        yield Notice(
+            "ground",
+            f"{antenna.describe(standing.argmax())} stands on real ground, where NEC-2's impedance"
+            " means nothing; use radials above it, or MININEC's ground (type 3) with a load for the"
+            " loss",
+        )
     level = (np.abs(antenna.directions[:, 2]) < _LEVEL) & ~standing
     lying = level & (heights < _LEAST_RADII * antenna.segments["radius"])
     if lying.any():
-        yield notice("ground", _LIES, wire=antenna.describe(lying.argmax()), radii=_LEAST_RADII)
+        yield Notice(
+            "ground",
+            f"{antenna.describe(lying.argmax())} is under {_LEAST_RADII} radii above the ground,"
+            " too near for NEC-2; raise it",
+        )
     wavelength = C / 1e6 / min(run.frequencies)
     low = level & (heights < _LOWEST * wavelength)
     rough = (kind == 0 and not radials) or (kind == 1 and run.has_mininec_soil)
     if rough and antenna.lengths[low].sum() > _LEAST_LOW_WIRE * wavelength:
         lowest = int(np.where(low, heights, np.inf).argmin())
-        yield notice(
+        model = "MININEC's kind" if kind else "reflection coefficients (type 0)"
+        yield Notice(
             "ground",
-            _LOW,
-            wire=antenna.describe(lowest),
-            height=float(heights[lowest] / wavelength),
-            kind="MININEC's kind" if kind else "reflection coefficients (type 0)",
-            lowest=_LOWEST,
+            f"{antenna.describe(lowest)} runs {heights[lowest] / wavelength:.2g} wl above a ground"
+            f" of {model}, a model that is far off below {_LOWEST} wl; use Sommerfeld's (type 2)",
         )
-
-
-_SPLIT = (
-    "{wire} has sources on adjoining segments, each with its own row; if they are one split"
-    " source, its impedance is the sum of theirs"
-)
-_SHARED_STUB = (
-    "the source on {wire} drives a current source and another network, so its impedance is not"
-    " the antenna's; give each current source a stub of its own"
-)
 
 
 def _source_notices(run: Run, structure: Structure, feeds: Sequence[DeckFeed]) -> Iterator[Notice]:
@@ -296,28 +272,31 @@ def _source_notices(run: Run, structure: Structure, feeds: Sequence[DeckFeed]) -
                 " wire, or join that end (to the ground with GE 1)",
             )
         if len(sources) > 1 and not any(source.floats[:2]):
-            wording = "NEC-2 turns a source of 0 V into 1 V; remove it, or give 1e-10"
-            yield source.notice("cards", wording)
+            text = "NEC-2 turns a source of 0 V into 1 V; remove it, or give 1e-10"
+            yield source.notice("cards", text)
         if source.ints[3] % 10 > 1:
-            wording = "its fourth field is ignored; if it is NEC-5's segment end, export for NEC-2"
-            yield source.notice("cards", wording)
+            text = "its fourth field is ignored; if it is NEC-5's segment end, export for NEC-2"
+            yield source.notice("cards", text)
     stubs = set(all_ports(filter(is_gyrator, run.cards("NT")), structure))
     for feed in feeds:
         for fed, excited in zip(feed.segments, feed.excited, strict=True):
             if fed == excited and fed in stubs:
-                yield notice("cards", _SHARED_STUB, wire=structure.describe(fed))
+                yield Notice(
+                    "cards",
+                    f"the source on {structure.describe(fed)} drives a current source and another"
+                    " network, so its impedance is not the antenna's; give each current source a"
+                    " stub of its own",
+                )
     unsplit = [feed.segments[0] for feed in feeds[:100] if len(feed.segments) == 1]
     for first, second in combinations(unsplit, 2):
         shared = np.intersect1d(structure.nodes[first], structure.nodes[second])
         if np.count_nonzero(structure.nodes == shared[:1, None, None]) == 2:
-            yield notice("split", _SPLIT, wire=structure.describe(first))
+            yield Notice(
+                "split",
+                f"{structure.describe(first)} has sources on adjoining segments, each with its own"
+                " row; if they are one split source, its impedance is the sum of theirs",
+            )
             return
-
-
-_SYMMETRY = (
-    "after GX or GR, NEC-2 gives every section the first one's loads and ignores the rest; to"
-    " load them differently, write the wires out"
-)
 
 
 def _load_notices(run: Run, structure: Structure) -> Iterator[Notice]:
@@ -325,44 +304,47 @@ def _load_notices(run: Run, structure: Structure) -> Iterator[Notice]:
     for load in loads:
         first, last = load.ints[2:]
         if first and len(loaded_segments(load, structure)) < last - first + 1:
-            wording = "there is no segment {last}; only the segments that exist are loaded"
-            yield load.notice("cards", wording, last=last)
-        if load.ints[0] == 5 and load.floats[1] > 1.01:
-            wording = "NEC-2 ignores the permeability, {mu:g}; divide the conductivity by it"
-            yield load.notice("cards", wording, mu=load.floats[1])
+            text = f"there is no segment {last}; only the segments that exist are loaded"
+            yield load.notice("cards", text)
+        mu = load.floats[1]
+        if load.ints[0] == 5 and mu > 1.01:
+            text = f"NEC-2 ignores the permeability, {mu:g}; divide the conductivity by it"
+            yield load.notice("cards", text)
     if structure.sections > 1 and loads:
         values = np.zeros((len(structure.segments), 4))
         for load in loads:
             values[loaded_segments(load, structure)] += (1, *load.floats)
         sections = values.reshape(structure.sections, -1, 4)
         if not np.allclose(sections, sections[0], atol=0):
-            yield loads[0].notice("cards", _SYMMETRY)
-
-
-_COARSE = (
-    "its step of {step:g}° can miss the lobes, which are {lobes:.2g}° apart at this height; use a"
-    " finer one, or --table pattern --cut elevation"
-)
+            yield loads[0].notice(
+                "cards",
+                "after GX or GR, NEC-2 gives every section the first one's loads and ignores the"
+                " rest; to load them differently, write the wires out",
+            )
 
 
 def _pattern_notices(run: Run, antenna: Structure) -> Iterator[Notice]:
     patterns = list(filter(is_pattern, run.all_requests))
     directive = patterns and all(each.ints[3] // 10 % 10 for each in patterns)
     if directive and run.cards("LD", "TL", "NT"):
-        wording = "it asks for directive gain, which leaves out losses (XNDA's D digit)"
-        yield patterns[0].notice("pattern", wording)
+        text = "it asks for directive gain, which leaves out losses (XNDA's D digit)"
+        yield patterns[0].notice("pattern", text)
     grounds = [each.name for each in run.cards("GN", "GD")]
     if patterns and grounds == ["GN", "GD"] and not any(each.ints[0] for each in patterns):
-        wording = "its second medium is not seen by a pattern of mode 0; use RP 2 or RP 3"
-        yield run.cards("GD")[0].notice("pattern", wording)
+        text = "its second medium is not seen by a pattern of mode 0; use RP 2 or RP 3"
+        yield run.cards("GD")[0].notice("pattern", text)
     screens = [each for each in run.cards("GN") if each.ints[1]]
     if patterns and screens and all(each.ints[0] < 4 for each in patterns):
-        wording = "its radials are seen only by patterns of modes 4 to 6; use RP 4"
-        yield screens[0].notice("pattern", wording)
+        text = "its radials are seen only by patterns of modes 4 to 6; use RP 4"
+        yield screens[0].notice("pattern", text)
     cuts = [each for each in patterns if each.ints[1] > 1 and each.floats[2]]
     if cuts and run.has_ground:
         finest = min(cuts, key=lambda each: abs(each.floats[2]))
         height = float(antenna.segments["ends"][..., 2].mean()) * max(run.frequencies) * 1e6 / C
         step, lobes = abs(finest.floats[2]), float(np.degrees(0.5 / max(height, 1e-9)))
         if step > lobes / 2:
-            yield finest.notice("pattern", _COARSE, step=step, lobes=lobes)
+            yield finest.notice(
+                "pattern",
+                f"its step of {step:g}° can miss the lobes, which are {lobes:.2g}° apart at this"
+                " height; use a finer one, or --table pattern --cut elevation",
+            )

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from necfold.errors import Notice, notice
+from necfold.errors import Notice
 from necfold.nec.geometry import Floats, Ints, Structure
 
 _CLEARANCE = 1.01  # in radii
@@ -59,7 +59,7 @@ def describe_overlaps(structure: Structure, overlaps: Ints) -> Iterator[Notice]:
         if kind in kinds:
             wire, other = map(structure.describe, overlaps[kinds.index(kind)])
             other = "itself" if wire == other and kind != "joint" else other
-            yield notice(kind, _WORDINGS[kind], wire=wire, other=other)
+            yield Notice(kind, _WORDINGS[kind].format(wire=wire, other=other))
 
 
 def _kind(structure: Structure, inner: int, outer: int) -> str:

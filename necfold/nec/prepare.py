@@ -14,7 +14,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from necfold.errors import NecfoldError, Notice, notice
+from necfold.errors import NecfoldError, Notice
 from necfold.nec import faults, tapers
 from necfold.nec.deck import COLUMNS, DIGITS, GEOMETRY, Card, Deck, card
 from necfold.nec.feeds import DeckFeed, find_feeds, find_terminals
@@ -35,16 +35,6 @@ from necfold.nec.runs import (
 MAX_DECK_POINTS = 200_000_000  # field points, over all runs and frequencies
 REFERENCE = 50.0  # ohms, for a deck that names none
 _PER_METRE = (2, 3, 5)  # the types of LD card that are distributed along a wire
-
-_NO_WIRES = "there are no wires above it; add a GW card with one or more segments"
-_NO_GROUND = "it announces a ground, but with no GN card this is free space"
-_MININEC = (
-    "the ground is MININEC's kind (type 3): impedances are those over perfect ground, and only"
-    " patterns see the soil; Sommerfeld's (type 2) is more accurate"
-)
-_AFTER_EXECUTE = (
-    "it follows the last execute card, so NEC-2 would ignore it; it was applied to the last run"
-)
 
 
 @dataclass
@@ -140,7 +130,9 @@ def _add_structure(
     geometry, control = _split_sections(cards, notices)
     structure = written = expand(geometry)
     if not structure.patches and not len(structure.segments):
-        raise geometry[-1].fault(_NO_WIRES)
+        raise geometry[-1].fault(
+            "there are no wires above it; add a GW card with one or more segments"
+        )
     for each in control:
         faults.check_card(each, structure)
     control = _with_execute(_without_mininec_ground(control, notices), notices)
@@ -150,11 +142,12 @@ def _add_structure(
     runs = _swept(plan_runs(geometry + control, notices), frequencies)
     first = control.index(runs[0].requests[0])
     if runs[0].frequencies == [DEFAULT_MHZ] and all(each.name != "FR" for each in control[:first]):
-        wording = "no FR card comes before {run}, so it is at {mhz} MHz"
         name = f"run {len(prepared.runs) + 1}" if prepared.runs else "the first run"
-        notices.append(notice("cards", wording, run=name, mhz=DEFAULT_MHZ))
+        text = f"no FR card comes before {name}, so it is at {DEFAULT_MHZ} MHz"
+        notices.append(Notice("cards", text))
     if geometry[-1].ints[0] and not any(run.has_ground for run in runs):
-        notices.append(geometry[-1].notice("cards", _NO_GROUND))
+        text = "it announces a ground, but with no GN card this is free space"
+        notices.append(geometry[-1].notice("cards", text))
         if geometry[-1].ints[0] < 0 or not structure.on_ground.any():
             geometry[-1] = replace(geometry[-1], ints=(0, 0))
             runs = [replace(run, geometry=geometry) for run in runs]
@@ -212,8 +205,8 @@ def _split_sections(cards: list[Card], notices: list[Notice]) -> tuple[list[Card
     if end is None:
         over_ground = any(each.name == "GN" and not cancels(each) for each in control)
         end = card("GE", over_ground)
-        wording = "there is no GE card; GE {flag:d} was put after the geometry"
-        notices.append(notice("cards", wording, flag=over_ground))
+        text = f"there is no GE card; GE {over_ground:d} was put after the geometry"
+        notices.append(Notice("cards", text))
     end = replace(end, ints=(int(np.sign(end.ints[0])), 0))
     return [*unchained(geometry), end], control
 
@@ -224,7 +217,11 @@ def _without_mininec_ground(control: list[Card], notices: list[Notice]) -> list[
     for each in control:
         mininec = each.ints[0] == 3 if each.name == "GN" else mininec
         if mininec and each.name == "GN":
-            notices.append(each.notice("cards", _MININEC))
+            text = (
+                "the ground is MININEC's kind (type 3): impedances are those over perfect ground,"
+                " and only patterns see the soil; Sommerfeld's (type 2) is more accurate"
+            )
+            notices.append(each.notice("cards", text))
             cards.append(card("GN", 1, line=each.line))
             cards.append(card("GD", 0, 0, 0, 0, *each.floats[:2], line=each.line))
         elif mininec and each.name == "RP" and each.ints[0] == 0:
@@ -248,7 +245,11 @@ def _with_execute(control: list[Card], notices: list[Notice]) -> list[Card]:
     if {"FR", "EX"} & set(names[anchor:]) - set(names[:anchor]):
         anchor = (solves or executes)[-1]
     if late := [i for i in setups if i > anchor]:
-        notices.append(control[late[0]].notice("cards", _AFTER_EXECUTE))
+        text = (
+            "it follows the last execute card, so NEC-2 would ignore it; it was applied to the"
+            " last run"
+        )
+        notices.append(control[late[0]].notice("cards", text))
         start = max((i + 1 for i in setups if i < anchor), default=0)
         moved = set(late)
         rest = [control[i] for i in range(start, len(control)) if i not in moved]

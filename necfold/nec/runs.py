@@ -24,11 +24,6 @@ VOLTAGE_SOURCES = (0, 5)  # types of EX card
 # A set-up card replaces the earlier ones of its group. Sources, loads and networks add up instead,
 # but only while the cards of the group directly follow one another.
 _CUMULATIVE = ("EX", "LD", "NT")
-_REPLACES_FR = "it replaces the FR card above; add XQ to use both"
-_REPLACES = (
-    "as in any NEC-2, it replaces the {name} card on line {line}; to use both, put them next to"
-    " each other"
-)
 
 
 @dataclass
@@ -130,15 +125,19 @@ def plan_runs(cards: Sequence[Card], notices: list[Notice] | None = None) -> lis
                 unused.clear()
         elif each.name == "FR":
             if "FR" in unused:
-                notices.append(each.notice("cards", _REPLACES_FR))
+                text = "it replaces the FR card above; add XQ to use both"
+                notices.append(each.notice("cards", text))
             frequencies, changed = _frequencies(each), True
             unused.add("FR")
         elif each.name != "CP":
             earlier = state.pop(group, [])
             adds = group == previous and group in _CUMULATIVE and not cancels(each)
             if earlier and not adds and group in unused:
-                last = earlier[-1]
-                notices.append(each.notice("cards", _REPLACES, name=last.name, line=last.line))
+                text = (
+                    f"as in any NEC-2, it replaces the {earlier[-1].name} card on line"
+                    f" {earlier[-1].line}; to use both, put them next to each other"
+                )
+                notices.append(each.notice("cards", text))
             if not cancels(each):
                 state[group] = [*earlier, each] if adds else [each]
             unused |= {group} & set(_CUMULATIVE)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from necfold.errors import NecfoldError, Notice, notice
+from necfold.errors import NecfoldError, Notice
 from necfold.nec.deck import Angles, Card, pattern_card
 from necfold.nec.engine import Output, field_requests, nec2c, solve_step
 from necfold.nec.engine.result import Refusal
@@ -29,11 +29,6 @@ _DIRECTIONS = pattern_card(Angles(10, 25, 4), Angles(5, 45, 8))  # where a lift'
 # this low over a ground of this complex permittivity.
 _NEC2C_LOW, _NEC2C_WIDE, _NEC2C_PERMITTIVITY = 0.2, 0.9, 200
 
-_FALL_BACK = "PyNEC refuses {cause}, so nec2c solved the deck unchanged"
-_LIFTED = (
-    "PyNEC refuses crossing wires, so {wire} was moved {mm:.3g} mm clear, which changes the result"
-    " by under 3%"
-)
 _MENDS = {
     "lone": "cut it into three",
     "stubby": "use fewer segments",
@@ -41,10 +36,10 @@ _MENDS = {
     "crossing": "move them over a radius apart",
     "inside": "part them",
 }
-_THIN_WIRE = "nec2c misjudges the loss of a wire as thin as a few skin depths; doubt the result"
-_LOWER_HALF = (
+_LOWER_HALF = Notice(
+    "cards",
     "wires join z = 0 though there is no ground, so PyNEC gives no pattern below it; use GE 0, or"
-    " --engine nec2c"
+    " --engine nec2c",
 )
 
 
@@ -82,7 +77,7 @@ def solve_run(
         doubts = list(_nec2c_notices(run, prepared.structure, mhz)) if using == "nec2c" else []
         # Every direction is solved first, so that a refusal comes before any result.
         for output in list(solve_step(run, mhz, requests, detail, using)):
-            missing = [notice("cards", _LOWER_HALF)] if _lacks_lower_half(output, requests) else []
+            missing = [_LOWER_HALF] if _lacks_lower_half(output, requests) else []
             yield SolvedRun(prepared, output, using, [*notices, *doubts, *missing])
 
     if engine == "nec2c":
@@ -91,7 +86,8 @@ def solve_run(
     can_fall_back, cause = engine is None and nec2c.find(), _refusal(prepared)
     if cause and can_fall_back:
         what = "a lone segment" if cause.kind == "lone" else "its overlapping segments"
-        yield from solved(prepared.run, "nec2c", notice("engine", _FALL_BACK, cause=what))
+        warning = Notice("engine", f"PyNEC refuses {what}, so nec2c solved the deck unchanged")
+        yield from solved(prepared.run, "nec2c", warning)
     elif cause:
         run, warning = _lifted(prepared, mhz, cause)
         yield from solved(run, "pynec", warning)
@@ -101,7 +97,7 @@ def solve_run(
         except Refusal:
             if not can_fall_back:
                 raise
-            warning = notice("engine", "PyNEC gave no answer, so nec2c solved the deck unchanged")
+            warning = Notice("engine", "PyNEC gave no answer, so nec2c solved the deck unchanged")
             yield from solved(prepared.run, "nec2c", warning)
 
 
@@ -115,7 +111,7 @@ def _lacks_lower_half(output: Output, requests: Sequence[Card]) -> bool:
 def _refusal(prepared: PreparedRun) -> Notice | None:
     """What PyNEC would refuse in the run, though NEC-2 allows it."""
     if len(prepared.structure.segments) == 1 and not prepared.structure.patches:
-        return notice("lone", "{wire} is one segment alone", wire=prepared.structure.describe(0))
+        return Notice("lone", f"{prepared.structure.describe(0)} is one segment alone")
     return next(describe_overlaps(prepared.structure, prepared.overlaps), None)
 
 
@@ -125,8 +121,11 @@ def _lifted(prepared: PreparedRun, mhz: float, cause: Notice) -> tuple[Run, Noti
     if lift and prepared.feeds and _lift_error(prepared, mhz, lift) <= _MOST_LIFT_ERROR:
         sizes = np.linalg.norm(lift.shifts, axis=1)
         wire = prepared.structure.describe(int(sizes.argmax()))
-        warning = notice("mended", _LIFTED, wire=wire, mm=1e3 * float(sizes.max()))
-        return remeshed(prepared, shifted(prepared.structure, lift.shifts)), warning
+        text = (
+            f"PyNEC refuses crossing wires, so {wire} was moved {1e3 * sizes.max():.3g} mm clear,"
+            " which changes the result by under 3%"
+        )
+        return remeshed(prepared, shifted(prepared.structure, lift.shifts)), Notice("mended", text)
     other = "add --engine nec2c" if nec2c.find() else nec2c.INSTALL
     raise NecfoldError(
         f"{cause}. PyNEC refuses that, and changing the wires could change the result; to solve"
@@ -157,7 +156,10 @@ def _nec2c_notices(run: Run, structure: Structure, mhz: float) -> Iterator[Notic
     for load in (each for each in run.cards("LD") if each.ints[0] == 5):
         skin_depth = (np.pi * mhz * 1e6 * MU0 * load.floats[0]) ** -0.5
         if structure.segments["radius"][loaded_segments(load, structure)].min() < 10 * skin_depth:
-            yield load.notice("engine", _THIN_WIRE)
+            yield load.notice(
+                "engine",
+                "nec2c misjudges the loss of a wire as thin as a few skin depths; doubt the result",
+            )
             break
     wavelength, points = C / 1e6 / mhz, structure.segments["ends"].reshape(-1, 3)
     low = points[points[:, 2] < _NEC2C_LOW * wavelength]
@@ -167,5 +169,5 @@ def _nec2c_notices(run: Run, structure: Structure, mhz: float) -> Iterator[Notic
         wide = np.hypot(*np.ptp(low[:, :2], axis=0)) > _NEC2C_WIDE * wavelength
         if wide or np.hypot(permittivity, loss) > _NEC2C_PERMITTIVITY:
             where = "under low wires that span a wavelength" if wide else "that conducts so well"
-            wording = "nec2c can be far off over a Sommerfeld ground {where}; doubt the result"
-            yield ground.notice("engine", wording, where=where)
+            text = f"nec2c can be far off over a Sommerfeld ground {where}; doubt the result"
+            yield ground.notice("engine", text)

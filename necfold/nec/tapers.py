@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from necfold.errors import Notice, notice
+from necfold.errors import Notice
 from necfold.nec.faults import all_ports, loaded_segments
 from necfold.nec.geometry import CONTACT, Floats, Ints, Structure
 from necfold.nec.runs import Run
@@ -19,12 +19,6 @@ from necfold.theory.taper import NEAR_RESONANCE, Tube, leeson
 from necfold.units import C
 
 LEAST_STEP = 1.04  # a ratio of radii; one such step moves a dipole's impedance by up to 3%
-
-_STEPPED = "{wire} steps in diameter, from {thick:.4g} to {thin:.4g} mm, where NEC-2 is wrong"
-_CORRECTED = (
-    "{wire} steps in diameter, and was solved as Leeson's uniform element, {length:.4g} m by"
-    " {diameter:.3g} mm"
-)
 
 
 class SteppedElement(NamedTuple):
@@ -63,43 +57,36 @@ def leeson_notices(
 ) -> Iterator[Notice]:
     """Say which elements were corrected, and warn if this run is too far from their resonance."""
     for first in done[:1]:
-        yield notice(
+        more = f"; so were {len(done) - 1} more elements" if len(done) > 1 else ""
+        yield Notice(
             "leeson",
-            _CORRECTED + ("; so were {more} more elements" if len(done) > 1 else ""),
-            wire=structure.describe(first.segments[0]),
-            length=float(structure.lengths[first.segments].sum()),
-            diameter=2e3 * first.uniform.radius,
-            more=len(done) - 1,
+            f"{structure.describe(first.segments[0])} steps in diameter, and was solved as Leeson's"
+            f" uniform element, {structure.lengths[first.segments].sum():.4g} m by"
+            f" {2e3 * first.uniform.radius:.3g} mm{more}",
         )
     for mhz in (min(run.frequencies), max(run.frequencies)):
         for each in [each for each in done if each.obstacle_at([mhz])][:1]:
-            yield notice(
-                "stepped",
-                "at {mhz:g} MHz, {wire} is over 15% from resonance, too far for Leeson's method",
-                mhz=mhz,
-                wire=structure.describe(each.segments[0]),
-            )
+            wire = structure.describe(each.segments[0])
+            text = f"at {mhz:g} MHz, {wire} is over 15% from resonance, too far for Leeson's method"
+            yield Notice("stepped", text)
             return
 
 
 def step_notices(run: Run, structure: Structure) -> Iterator[Notice]:
     """One warning for the steps that Leeson's method would correct, and one for the rest."""
-    radii, found = 2e3 * structure.segments["radius"], list(_stepped_elements([run], structure))
-    found.sort(key=lambda each: radii[each.segments].min() / radii[each.segments].max())
+    diameters, found = 2e3 * structure.segments["radius"], list(_stepped_elements([run], structure))
+    found.sort(key=lambda each: diameters[each.segments].min() / diameters[each.segments].max())
     for mendable in (True, False):
         kind = [each for each in found if bool(each.obstacle_at(run.frequencies)) != mendable]
         for each in kind[:1]:
-            more = " (and {more} more like it)" if len(kind) > 1 else ""
+            own, obstacle = diameters[each.segments], each.obstacle_at(run.frequencies)
+            more = f" (and {len(kind) - 1} more like it)" if len(kind) > 1 else ""
             mend = "add --leeson (leeson=True) to correct it"
-            mend = mend if mendable else "--leeson cannot correct it, as it {obstacle}"
-            yield notice(
+            mend = mend if mendable else f"--leeson cannot correct it, as it {obstacle}"
+            yield Notice(
                 "stepped",
-                f"{_STEPPED}{more}; {mend}",
-                wire=structure.describe(each.segments[radii[each.segments].argmax()]),
-                thick=float(radii[each.segments].max()),
-                thin=float(radii[each.segments].min()),
-                more=len(kind) - 1,
-                obstacle=each.obstacle_at(run.frequencies),
+                f"{structure.describe(each.segments[own.argmax()])} steps in diameter, from"
+                f" {own.max():.4g} to {own.min():.4g} mm, where NEC-2 is wrong{more}; {mend}",
             )
 
 
