@@ -4,6 +4,7 @@ import textwrap
 import unicodedata
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from itertools import groupby
 from typing import NamedTuple
 
 from necfold.errors import NecfoldError, Notice
@@ -200,13 +201,8 @@ class Deck:
         list of list of Card
             The cards of each model, without the NX cards. Most decks have one model.
         """
-        parts: list[list[Card]] = [[]]
-        for each in self.cards:
-            if each.name == "NX":
-                parts.append([])
-            else:
-                parts[-1].append(each)
-        return [part for part in parts if part]
+        parts = groupby(self.cards, lambda each: each.name == "NX")
+        return [list(cards) for is_divider, cards in parts if not is_divider]
 
 
 def comment_lines(text: str) -> list[str]:
