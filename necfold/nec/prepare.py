@@ -21,16 +21,7 @@ from necfold.nec.feeds import DeckFeed, find_feeds, find_terminals
 from necfold.nec.geometry import CONTACT, Bools, Ints, Structure, expand, unchained, wire_cards
 from necfold.nec.guidelines import run_notices
 from necfold.nec.overlaps import find_overlaps
-from necfold.nec.runs import (
-    DEFAULT_MHZ,
-    EXECUTE,
-    MAX_FREQUENCIES,
-    PRINTING,
-    Run,
-    cancels,
-    plan_runs,
-    point_count,
-)
+from necfold.nec.runs import DEFAULT_MHZ, MAX_FREQUENCIES, Run, cancels, plan_runs, with_execute
 
 MAX_DECK_POINTS = 200_000_000  # field points, over all runs and frequencies
 REFERENCE = 50.0  # ohms, for a deck that names none
@@ -65,11 +56,7 @@ class Prepared:
     @property
     def points(self) -> int:
         """How many field points it asks for."""
-        return sum(
-            len(each.run.frequencies) * sum(map(point_count, each.run.requests))
-            + sum(map(point_count, each.run.last_requests))
-            for each in self.runs
-        )
+        return sum(each.run.points for each in self.runs)
 
     def all_notices(self) -> list[Notice]:
         found = [*self.notices, *(one for each in self.runs for one in each.notices)]
@@ -135,7 +122,7 @@ def _add_structure(
         )
     for each in control:
         faults.check_card(each, structure)
-    control = _with_execute(_without_mininec_ground(control, notices), notices)
+    control = with_execute(_without_mininec_ground(control, notices), notices)
     if frequencies:
         control = [each for each in control if each.name != "FR"]
         control.insert(0, card("FR", 0, 1, 0, 0, frequencies[0], digits=DIGITS))
@@ -232,31 +219,6 @@ def _without_mininec_ground(control: list[Card], notices: list[Notice]) -> list[
         else:
             cards.append(each)
     return cards
-
-
-def _with_execute(control: list[Card], notices: list[Notice]) -> list[Card]:
-    """`control`, rearranged so that every set-up card is followed by a card that solves."""
-    names = [each.name for each in control]
-    setups = [i for i, name in enumerate(names) if name not in (*EXECUTE, *PRINTING, "CP")]
-    executes = [i for i, name in enumerate(names) if name in EXECUTE]
-    solves = [i for i in executes if names[i] in ("XQ", "RP")]
-    anchor = (executes or [len(names)])[-1]
-    # xnec2c solves once with every card, wherever it stands, and often has its only FR card last.
-    if {"FR", "EX"} & set(names[anchor:]) - set(names[:anchor]):
-        anchor = (solves or executes)[-1]
-    if late := [i for i in setups if i > anchor]:
-        text = (
-            "it follows the last execute card, so NEC-2 would ignore it; it was applied to the"
-            " last run"
-        )
-        notices.append(control[late[0]].notice("cards", text))
-        start = max((i + 1 for i in setups if i < anchor), default=0)
-        moved = set(late)
-        rest = [control[i] for i in range(start, len(control)) if i not in moved]
-        control = [*control[:start], *(control[i] for i in late), *rest]
-    # Along a sweep, near fields wait for a card that solves.
-    waiting = any(solves[-1] < i < anchor for i in setups) if solves else True
-    return [*control, card("XQ")] if waiting else control
 
 
 def remeshed(prepared: PreparedRun, structure: Structure, pieces: Ints | None = None) -> Run:

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from necfold.errors import Notice
-from necfold.nec.deck import GEOMETRY, Card
+from necfold.nec.deck import GEOMETRY, Card, card
 from necfold.nec.geometry import Floats
 
 DEFAULT_MHZ = 299.8  # NEC-2's frequency until an FR card sets one
@@ -49,6 +49,12 @@ class Run:
     @property
     def all_requests(self) -> list[Card]:
         return self.requests + self.last_requests
+
+    @property
+    def points(self) -> int:
+        """How many field points it asks for, over all its frequencies."""
+        swept = len(self.frequencies) * sum(map(point_count, self.requests))
+        return swept + sum(map(point_count, self.last_requests))
 
     @property
     def has_ground(self) -> bool:
@@ -97,6 +103,31 @@ def grid(request: Card) -> tuple[Floats, Floats]:
     first = request.floats[0] + request.floats[2] * np.arange(request.ints[1] or 1)
     second = request.floats[1] + request.floats[3] * np.arange(request.ints[2] or 1)
     return first[None].repeat(len(second), 0).ravel(), second.repeat(len(first))
+
+
+def with_execute(control: list[Card], notices: list[Notice]) -> list[Card]:
+    """`control`, rearranged so that every set-up card is followed by a card that solves."""
+    names = [each.name for each in control]
+    setups = [i for i, name in enumerate(names) if name not in (*EXECUTE, *PRINTING, "CP")]
+    executes = [i for i, name in enumerate(names) if name in EXECUTE]
+    solves = [i for i in executes if names[i] in ("XQ", "RP")]
+    anchor = (executes or [len(names)])[-1]
+    # xnec2c solves once with every card, wherever it stands, and often has its only FR card last.
+    if {"FR", "EX"} & set(names[anchor:]) - set(names[:anchor]):
+        anchor = (solves or executes)[-1]
+    if late := [i for i in setups if i > anchor]:
+        text = (
+            "it follows the last execute card, so NEC-2 would ignore it; it was applied to the"
+            " last run"
+        )
+        notices.append(control[late[0]].notice("cards", text))
+        start = max((i + 1 for i in setups if i < anchor), default=0)
+        moved = set(late)
+        rest = [control[i] for i in range(start, len(control)) if i not in moved]
+        control = [*control[:start], *(control[i] for i in late), *rest]
+    # Along a sweep, near fields wait for a card that solves.
+    waiting = any(solves[-1] < i < anchor for i in setups) if solves else True
+    return [*control, card("XQ")] if waiting else control
 
 
 def plan_runs(cards: Sequence[Card], notices: list[Notice] | None = None) -> list[Run]:
