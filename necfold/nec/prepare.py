@@ -9,7 +9,7 @@ For each structure in the deck, `prepare`:
 5. finds each run's feeds, and the modelling guidelines that it breaks.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -143,7 +143,7 @@ def _add_structure(
     structure, uniform = tapers.corrected(runs, structure) if leeson else (structure, [])
     cards, plain = geometry + control, runs
     if uniform or structure.needs_flattening:
-        cards = _flatten(geometry, control, written, structure, None)
+        cards = _flattened(geometry, structure) + _readdressed(control, written, structure)
         plain = _swept(plan_runs(cards), frequencies)
     overlaps = find_overlaps(structure)
     for run, flat in zip(runs, plain, strict=True):
@@ -224,25 +224,36 @@ def _without_mininec_ground(control: list[Card], notices: list[Notice]) -> list[
 def remeshed(prepared: PreparedRun, structure: Structure, pieces: Ints | None = None) -> Run:
     """The run on moved or finer segments, each old one having become so many `pieces`."""
     run = prepared.run
-    cards = _flatten(run.geometry, run.setup, prepared.structure, structure, pieces)
-    geometry = [each for each in cards if each.name in GEOMETRY]
-    return replace(run, geometry=geometry, setup=cards[len(geometry) :])
+    setup = _readdressed(run.setup, prepared.structure, structure, pieces)
+    return replace(run, geometry=_flattened(run.geometry, structure), setup=setup)
 
 
-def _flatten(
-    geometry: Sequence[Card],
-    control: list[Card],
-    old: Structure,
-    new: Structure,
-    pieces: Ints | None,
+def _flattened(geometry: Sequence[Card], structure: Structure) -> list[Card]:
+    """The patches of `geometry`, then plain GW cards for the wires of `structure`, then GE.
+
+    Every move after a patch is kept, as it acts on all patches whatever its tags.
+    """
+    patches: list[Card] = []
+    for each in geometry:
+        if each.name in ("SP", "SM", "SC") or (patches and each.name in ("GR", "GX")):
+            patches.append(each)
+        elif patches and each.name == "GM":
+            patches.append(replace(each, floats=(*each.floats[:6], 0.0)))
+        elif patches and each.name == "GS":
+            patches.append(replace(each, ints=(0, 0)))
+    return [*patches, *wire_cards(structure), geometry[-1]]
+
+
+def _readdressed(
+    control: list[Card], old: Structure, new: Structure, pieces: Ints | None = None
 ) -> list[Card]:
-    """Plain GW cards for `new`, then GE and the control cards, which were written for `old`.
+    """The control cards that were written for `old`, made to name the segments of `new`.
 
     Each old segment has become an odd number of `pieces`, or else one. A source, network or lumped
     load moves to the middle piece.
     """
     pieces = np.ones(len(old.segments), int) if pieces is None else pieces
-    cards = [*_patch_cards(geometry), *wire_cards(new), geometry[-1]]
+    cards: list[Card] = []
     for each in control:
         if each.name == "LD" and not cancels(each):
             cards += _loads(each, old, pieces)
@@ -258,19 +269,6 @@ def _flatten(
 def _middles(pieces: Ints) -> Ints:
     """The new index of each old segment's middle piece."""
     return np.asarray(np.cumsum(pieces) - 1 - pieces // 2)
-
-
-def _patch_cards(geometry: Sequence[Card]) -> Iterator[Card]:
-    """The patches, and every later move, which acts on all patches whatever its tags."""
-    started = False
-    for each in geometry:
-        started |= each.name in ("SP", "SM")
-        if started and each.name == "GM":
-            yield replace(each, floats=(*each.floats[:6], 0.0))
-        elif started and each.name == "GS":
-            yield replace(each, ints=(0, 0))
-        elif started and each.name in ("SP", "SM", "SC", "GR", "GX"):
-            yield each
 
 
 def _loads(load: Card, old: Structure, pieces: Ints) -> list[Card]:
