@@ -7,7 +7,7 @@ Surface patches are checked and counted, but not kept. Sizes are in metres.
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -41,7 +41,7 @@ ARBITRARY, RECTANGLE, TRIANGLE, QUADRILATERAL = range(4)  # the patch shapes of 
 class Structure:
     """Every wire segment of a model, in NEC-2's order, and the number of its patches."""
 
-    segments: Segments = field(default_factory=lambda: np.zeros(0, SEGMENT))
+    segments: Segments
     patches: int = 0
     sections: int = 1  # how many symmetric sections NEC-2 solves as one
     needs_flattening: bool = False  # PyNEC misreads its cards, so they must be written as plain GW
