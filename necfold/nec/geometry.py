@@ -374,8 +374,8 @@ def unchained(cards: Sequence[Card]) -> list[Card]:
             first, second, third, fourth = _corners(head, tail)
             if head.ints[1] == RECTANGLE:
                 fourth = first + third - second
-            edge = tuple(float(f"{x:.10g}") for x in (*fourth, *third))
-            result.append(Card("SP", (0, each.ints[1]), edge, each.line))
+            edge = *fourth, *third
+            result.append(card("SP", 0, each.ints[1], *edge, line=each.line, digits=DIGITS))
         result.append(each)
     return result
 
