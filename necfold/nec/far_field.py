@@ -1,7 +1,7 @@
-"""What is found of a deck beyond what its cards ask, by solving it for other requests.
+"""A deck's far-field figures and model checks, which need solves that its cards do not ask for.
 
-That is its headline figures, its main lobe and the cuts through it; and, to test the model, its
-average gain and its impedance on finer segments.
+The figures are its peak gain, front-to-back ratio and efficiency, its main lobe and the cuts
+through it. The checks are its average gain, and its impedance on finer segments.
 """
 
 import math
@@ -105,7 +105,7 @@ def _opposite(request: Card, grounded: bool) -> Card | None:
 
 
 def lobe_counts(each: PreparedRun, mhz: float) -> LobeCounts:
-    """From the structure's size in wavelengths."""
+    """The most lobes that the pattern can have, from the structure's size in wavelengths."""
     points = each.structure.segments["ends"][~each.terminals].reshape(-1, 3) * mhz * 1e6 / C
     low, high = (points.min(axis=0), points.max(axis=0)) if len(points) else np.zeros((2, 3))
     wide = float(np.hypot(*(high - low)[:2]))

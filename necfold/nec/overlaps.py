@@ -116,6 +116,7 @@ def lift_clear(structure: Structure, overlaps: Ints) -> Lift | None:
 
 
 def shifted(structure: Structure, shifts: Floats) -> Structure:
+    """A copy of the structure with each segment moved by its row of `shifts`, in metres."""
     segments = structure.segments.copy()
     segments["ends"] += shifts[:, None]
     return replace(structure, segments=segments)
