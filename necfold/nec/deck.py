@@ -4,9 +4,10 @@ import textwrap
 import unicodedata
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from itertools import groupby
 from typing import NamedTuple
 
-from necfold.errors import NecfoldError, Notice, notice
+from necfold.errors import NecfoldError, Notice
 
 COLUMNS = 80
 DIGITS = 10  # as many as keep the longest card within nec2c's 132 columns
@@ -70,9 +71,9 @@ class Card:
         """Where the card is, for a message: "line 5, EX"."""
         return f"line {self.line}, {self.name}" if self.line else self.name
 
-    def notice(self, kind: str, wording: str, /, **figures: float | str) -> Notice:
+    def notice(self, kind: str, text: str) -> Notice:
         """A warning with this card's place ahead of it."""
-        return notice(kind, "{place}: " + wording, place=self.place, **figures)
+        return Notice(kind, f"{self.place}: {text}")
 
     def fault(self, text: str) -> NecfoldError:
         """An error to raise, with this card's place ahead of it."""
@@ -200,13 +201,8 @@ class Deck:
         list of list of Card
             The cards of each model, without the NX cards. Most decks have one model.
         """
-        parts: list[list[Card]] = [[]]
-        for each in self.cards:
-            if each.name == "NX":
-                parts.append([])
-            else:
-                parts[-1].append(each)
-        return [part for part in parts if part]
+        parts = groupby(self.cards, lambda each: each.name == "NX")
+        return [list(cards) for is_divider, cards in parts if not is_divider]
 
 
 def comment_lines(text: str) -> list[str]:

@@ -1,7 +1,7 @@
-"""What is found of a deck beyond what its cards ask, by solving it for other requests.
+"""A deck's far-field figures and model checks, which need solves that its cards do not ask for.
 
-That is its headline figures, its main lobe and the cuts through it; and, to test the model, its
-average gain and its impedance on finer segments.
+The figures are its peak gain, front-to-back ratio and efficiency, its main lobe and the cuts
+through it. The checks are its average gain, and its impedance on finer segments.
 """
 
 import math
@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from necfold.errors import NecfoldError, notice
+from necfold.errors import NecfoldError, Notice
 from necfold.nec.deck import DIGITS, Angles, Card, card, pattern_card
 from necfold.nec.engine import NULL_DB, Columns, field_requests
 from necfold.nec.feeds import DeckFeed
@@ -29,10 +29,9 @@ MOST_DIRECTIONS = 1_000_000
 
 _POWER = 1000  # the XNDA field of an RP card that asks for power gain
 _MOST_CUT_STEPS = 90_000  # in a quarter turn
-_STRAIGHT_UP = "its main lobe is straight up, so the azimuth cut is at {elevation:g}° elevation"
-_NO_GAIN = notice("no gain", "the pattern has no finite gain in any direction that it asks for")
+_NO_GAIN = Notice("no gain", "the pattern has no finite gain in any direction that it asks for")
 _NULL_DBI = -100.0
-_IN_NULL = notice(
+_IN_NULL = Notice(
     "null",
     "its RP cards ask only for nulls, such as the horizon over ground, so the gain is not the"
     " peak's; use --table pattern --cut elevation",
@@ -106,7 +105,7 @@ def _opposite(request: Card, grounded: bool) -> Card | None:
 
 
 def lobe_counts(each: PreparedRun, mhz: float) -> LobeCounts:
-    """From the structure's size in wavelengths."""
+    """The most lobes that the pattern can have, from the structure's size in wavelengths."""
     points = each.structure.segments["ends"][~each.terminals].reshape(-1, 3) * mhz * 1e6 / C
     low, high = (points.min(axis=0), points.max(axis=0)) if len(points) else np.zeros((2, 3))
     wide = float(np.hypot(*(high - low)[:2]))
@@ -158,7 +157,9 @@ def solve_cut(
     columns, (found,) = cut.columns(solve, steps, step, pattern_mode(each)), solves
     found.output.patterns = [columns]
     if cut.lobe.theta != lobe.theta:
-        found.notices.append(notice("cut", _STRAIGHT_UP, elevation=90 - cut.lobe.theta))
+        elevation = 90 - cut.lobe.theta
+        text = f"its main lobe is straight up, so the azimuth cut is at {elevation:g}° elevation"
+        found.notices.append(Notice("cut", text))
     return found
 
 

@@ -9,42 +9,23 @@ For each structure in the deck, `prepare`:
 5. finds each run's feeds, and the modelling guidelines that it breaks.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from necfold.errors import NecfoldError, Notice, notice
+from necfold.errors import NecfoldError, Notice
 from necfold.nec import faults, tapers
 from necfold.nec.deck import COLUMNS, DIGITS, GEOMETRY, Card, Deck, card
 from necfold.nec.feeds import DeckFeed, find_feeds, find_terminals
 from necfold.nec.geometry import CONTACT, Bools, Ints, Structure, expand, unchained, wire_cards
 from necfold.nec.guidelines import run_notices
 from necfold.nec.overlaps import find_overlaps
-from necfold.nec.runs import (
-    DEFAULT_MHZ,
-    EXECUTE,
-    MAX_FREQUENCIES,
-    PRINTING,
-    Run,
-    cancels,
-    plan_runs,
-    point_count,
-)
+from necfold.nec.runs import DEFAULT_MHZ, MAX_FREQUENCIES, Run, cancels, plan_runs, with_execute
 
 MAX_DECK_POINTS = 200_000_000  # field points, over all runs and frequencies
 REFERENCE = 50.0  # ohms, for a deck that names none
 _PER_METRE = (2, 3, 5)  # the types of LD card that are distributed along a wire
-
-_NO_WIRES = "there are no wires above it; add a GW card with one or more segments"
-_NO_GROUND = "it announces a ground, but with no GN card this is free space"
-_MININEC = (
-    "the ground is MININEC's kind (type 3): impedances are those over perfect ground, and only"
-    " patterns see the soil; Sommerfeld's (type 2) is more accurate"
-)
-_AFTER_EXECUTE = (
-    "it follows the last execute card, so NEC-2 would ignore it; it was applied to the last run"
-)
 
 
 @dataclass
@@ -75,11 +56,7 @@ class Prepared:
     @property
     def points(self) -> int:
         """How many field points it asks for."""
-        return sum(
-            len(each.run.frequencies) * sum(map(point_count, each.run.requests))
-            + sum(map(point_count, each.run.last_requests))
-            for each in self.runs
-        )
+        return sum(each.run.points for each in self.runs)
 
     def all_notices(self) -> list[Notice]:
         found = [*self.notices, *(one for each in self.runs for one in each.notices)]
@@ -140,21 +117,24 @@ def _add_structure(
     geometry, control = _split_sections(cards, notices)
     structure = written = expand(geometry)
     if not structure.patches and not len(structure.segments):
-        raise geometry[-1].fault(_NO_WIRES)
+        raise geometry[-1].fault(
+            "there are no wires above it; add a GW card with one or more segments"
+        )
     for each in control:
         faults.check_card(each, structure)
-    control = _with_execute(_without_mininec_ground(control, notices), notices)
+    control = with_execute(_without_mininec_ground(control, notices), notices)
     if frequencies:
         control = [each for each in control if each.name != "FR"]
         control.insert(0, card("FR", 0, 1, 0, 0, frequencies[0], digits=DIGITS))
     runs = _swept(plan_runs(geometry + control, notices), frequencies)
     first = control.index(runs[0].requests[0])
     if runs[0].frequencies == [DEFAULT_MHZ] and all(each.name != "FR" for each in control[:first]):
-        wording = "no FR card comes before {run}, so it is at {mhz} MHz"
         name = f"run {len(prepared.runs) + 1}" if prepared.runs else "the first run"
-        notices.append(notice("cards", wording, run=name, mhz=DEFAULT_MHZ))
+        text = f"no FR card comes before {name}, so it is at {DEFAULT_MHZ} MHz"
+        notices.append(Notice("cards", text))
     if geometry[-1].ints[0] and not any(run.has_ground for run in runs):
-        notices.append(geometry[-1].notice("cards", _NO_GROUND))
+        text = "it announces a ground, but with no GN card this is free space"
+        notices.append(geometry[-1].notice("cards", text))
         if geometry[-1].ints[0] < 0 or not structure.on_ground.any():
             geometry[-1] = replace(geometry[-1], ints=(0, 0))
             runs = [replace(run, geometry=geometry) for run in runs]
@@ -163,7 +143,7 @@ def _add_structure(
     structure, uniform = tapers.corrected(runs, structure) if leeson else (structure, [])
     cards, plain = geometry + control, runs
     if uniform or structure.needs_flattening:
-        cards = _flatten(geometry, control, written, structure, None)
+        cards = _flattened(geometry, structure) + _readdressed(control, written, structure)
         plain = _swept(plan_runs(cards), frequencies)
     overlaps = find_overlaps(structure)
     for run, flat in zip(runs, plain, strict=True):
@@ -212,8 +192,8 @@ def _split_sections(cards: list[Card], notices: list[Notice]) -> tuple[list[Card
     if end is None:
         over_ground = any(each.name == "GN" and not cancels(each) for each in control)
         end = card("GE", over_ground)
-        wording = "there is no GE card; GE {flag:d} was put after the geometry"
-        notices.append(notice("cards", wording, flag=over_ground))
+        text = f"there is no GE card; GE {over_ground:d} was put after the geometry"
+        notices.append(Notice("cards", text))
     end = replace(end, ints=(int(np.sign(end.ints[0])), 0))
     return [*unchained(geometry), end], control
 
@@ -224,7 +204,11 @@ def _without_mininec_ground(control: list[Card], notices: list[Notice]) -> list[
     for each in control:
         mininec = each.ints[0] == 3 if each.name == "GN" else mininec
         if mininec and each.name == "GN":
-            notices.append(each.notice("cards", _MININEC))
+            text = (
+                "the ground is MININEC's kind (type 3): impedances are those over perfect ground,"
+                " and only patterns see the soil; Sommerfeld's (type 2) is more accurate"
+            )
+            notices.append(each.notice("cards", text))
             cards.append(card("GN", 1, line=each.line))
             cards.append(card("GD", 0, 0, 0, 0, *each.floats[:2], line=each.line))
         elif mininec and each.name == "RP" and each.ints[0] == 0:
@@ -237,49 +221,39 @@ def _without_mininec_ground(control: list[Card], notices: list[Notice]) -> list[
     return cards
 
 
-def _with_execute(control: list[Card], notices: list[Notice]) -> list[Card]:
-    """`control`, rearranged so that every set-up card is followed by a card that solves."""
-    names = [each.name for each in control]
-    setups = [i for i, name in enumerate(names) if name not in (*EXECUTE, *PRINTING, "CP")]
-    executes = [i for i, name in enumerate(names) if name in EXECUTE]
-    solves = [i for i in executes if names[i] in ("XQ", "RP")]
-    anchor = (executes or [len(names)])[-1]
-    # xnec2c solves once with every card, wherever it stands, and often has its only FR card last.
-    if {"FR", "EX"} & set(names[anchor:]) - set(names[:anchor]):
-        anchor = (solves or executes)[-1]
-    if late := [i for i in setups if i > anchor]:
-        notices.append(control[late[0]].notice("cards", _AFTER_EXECUTE))
-        start = max((i + 1 for i in setups if i < anchor), default=0)
-        moved = set(late)
-        rest = [control[i] for i in range(start, len(control)) if i not in moved]
-        control = [*control[:start], *(control[i] for i in late), *rest]
-    # Along a sweep, near fields wait for a card that solves.
-    waiting = any(solves[-1] < i < anchor for i in setups) if solves else True
-    return [*control, card("XQ")] if waiting else control
-
-
 def remeshed(prepared: PreparedRun, structure: Structure, pieces: Ints | None = None) -> Run:
     """The run on moved or finer segments, each old one having become so many `pieces`."""
     run = prepared.run
-    cards = _flatten(run.geometry, run.setup, prepared.structure, structure, pieces)
-    geometry = [each for each in cards if each.name in GEOMETRY]
-    return replace(run, geometry=geometry, setup=cards[len(geometry) :])
+    setup = _readdressed(run.setup, prepared.structure, structure, pieces)
+    return replace(run, geometry=_flattened(run.geometry, structure), setup=setup)
 
 
-def _flatten(
-    geometry: Sequence[Card],
-    control: list[Card],
-    old: Structure,
-    new: Structure,
-    pieces: Ints | None,
+def _flattened(geometry: Sequence[Card], structure: Structure) -> list[Card]:
+    """The patches of `geometry`, then plain GW cards for the wires of `structure`, then GE.
+
+    Every move after a patch is kept, as it acts on all patches whatever its tags.
+    """
+    patches: list[Card] = []
+    for each in geometry:
+        if each.name in ("SP", "SM", "SC") or (patches and each.name in ("GR", "GX")):
+            patches.append(each)
+        elif patches and each.name == "GM":
+            patches.append(replace(each, floats=(*each.floats[:6], 0.0)))
+        elif patches and each.name == "GS":
+            patches.append(replace(each, ints=(0, 0)))
+    return [*patches, *wire_cards(structure), geometry[-1]]
+
+
+def _readdressed(
+    control: list[Card], old: Structure, new: Structure, pieces: Ints | None = None
 ) -> list[Card]:
-    """Plain GW cards for `new`, then GE and the control cards, which were written for `old`.
+    """The control cards that were written for `old`, made to name the segments of `new`.
 
     Each old segment has become an odd number of `pieces`, or else one. A source, network or lumped
     load moves to the middle piece.
     """
     pieces = np.ones(len(old.segments), int) if pieces is None else pieces
-    cards = [*_patch_cards(geometry), *wire_cards(new), geometry[-1]]
+    cards: list[Card] = []
     for each in control:
         if each.name == "LD" and not cancels(each):
             cards += _loads(each, old, pieces)
@@ -295,19 +269,6 @@ def _flatten(
 def _middles(pieces: Ints) -> Ints:
     """The new index of each old segment's middle piece."""
     return np.asarray(np.cumsum(pieces) - 1 - pieces // 2)
-
-
-def _patch_cards(geometry: Sequence[Card]) -> Iterator[Card]:
-    """The patches, and every later move, which acts on all patches whatever its tags."""
-    started = False
-    for each in geometry:
-        started |= each.name in ("SP", "SM")
-        if started and each.name == "GM":
-            yield replace(each, floats=(*each.floats[:6], 0.0))
-        elif started and each.name == "GS":
-            yield replace(each, ints=(0, 0))
-        elif started and each.name in ("SP", "SM", "SC", "GR", "GX"):
-            yield each
 
 
 def _loads(load: Card, old: Structure, pieces: Ints) -> list[Card]:
