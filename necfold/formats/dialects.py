@@ -59,7 +59,7 @@ class _DialectRewriter:
         return first if first > 0 else DEFAULT_MHZ
 
     def warn(self, place: Card, text: str) -> None:
-        self.parsed.note("reading", "{place}: {text}", place=place.place, text=text)
+        self.parsed.note("reading", f"{place.place}: {text}")
 
     def move(self, move: Card) -> list[Card]:
         """GM for a range: NEC-Win's FFF.LLL, or NEC-4's first tag and segment, and last."""

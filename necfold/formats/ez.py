@@ -235,11 +235,11 @@ def read_ez(data: bytes) -> Parsed:
     if not file.counts["sources"]:
         raise NecfoldError("it has no source, and EZNEC's plane wave is not read; add a source")
     for kind in sorted(file.blocks.keys() - _KNOWN_BLOCKS)[:5]:
-        wording = "its block of type {block} is not known and was left out; check the answer"
-        parsed.note("unknown block", wording, block=kind)
+        text = f"its block of type {kind} is not known and was left out; check the answer"
+        parsed.note("unknown block", text)
     if b"NEC-5" in file.blocks.get(ENGINE, b""):
-        wording = "it was saved for NEC-5, which feeds a segment's end; NEC-2 feeds its middle"
-        parsed.note("other engine", wording)
+        text = "it was saved for NEC-5, which feeds a segment's end; NEC-2 feeds its middle"
+        parsed.note("other engine", text)
     model = _EzBuilder(file, parsed).model
     segments = sum(each.ints[1] for each in model.wires)
     parsed.deck, parsed.at = model.deck([file.mhz], _sweep(file, segments, parsed)), model.deck
@@ -248,19 +248,19 @@ def read_ez(data: bytes) -> Parsed:
 
 def _sweep(file: EzFile, segments: int, parsed: Parsed) -> list[float]:
     """The frequencies of the file's stored sweep in MHz, or none if it is unusable or too long."""
-    wording = "its stored sweep was left out, as it {why}; give one with --sweep frequency=..."
-    if not (sweep := file.sweep()):
-        parsed.note("stored sweep", wording, why="takes its frequencies from another file")
-        return []
-    start, stop, step = sweep
-    if not (0 < start < stop <= 1e7 and step > 0):
-        return []
-    count = math.floor((stop - start) / step + 1e-3) + 1
-    if count > min(MAX_SWEEP, MAX_SWEEP_WORK / segments**2):
+    if sweep := file.sweep():
+        start, stop, step = sweep
+        if not (0 < start < stop <= 1e7 and step > 0):
+            return []
+        count = math.floor((stop - start) / step + 1e-3) + 1
+        if count <= min(MAX_SWEEP, MAX_SWEEP_WORK / segments**2):
+            return [start + n * step for n in range(count)]
         why = f"is long: {count:,} frequencies from {start:g} to {stop:g} MHz"
-        parsed.note("stored sweep", wording, why=why)
-        return []
-    return [start + n * step for n in range(count)]
+    else:
+        why = "takes its frequencies from another file"
+    text = f"its stored sweep was left out, as it {why}; give one with --sweep frequency=..."
+    parsed.note("stored sweep", text)
+    return []
 
 
 class _EzBuilder:
@@ -337,11 +337,11 @@ class _EzBuilder:
         model.ground = [card("GN", kind, 0, 0, 0, permittivity, conductivity)]
         if file.radials > 0 or len(others) > 1 or (others and kind == 3):
             model.pattern_mode = None
+            what = "radial screen" if file.radials > 0 else "outer soil"
             self.parsed.note(
                 "ground",
-                "its ground's {what} cannot be put in NEC-2's terms, so no gain is given and any"
+                f"its ground's {what} cannot be put in NEC-2's terms, so no gain is given and any"
                 " pattern sees the first soil alone",
-                what="radial screen" if file.radials > 0 else "outer soil",
             )
         elif others:
             conductivity, permittivity, edge, height = others[0]
@@ -392,9 +392,8 @@ class _EzBuilder:
                 return {port: drive, second: -drive if its_end == end else drive}
             self.parsed.note(
                 "split source",
-                "a split source needs just two segments to meet, so the one on wire {wire} was"
+                f"a split source needs just two segments to meet, so the one on wire {wire} was"
                 " moved a segment along",
-                wire=wire,
             )
         raise NecfoldError("a split source needs just two segments to meet; move it")
 
@@ -402,8 +401,8 @@ class _EzBuilder:
         wire, percent, connection, part = row
         port, virtual = self._port(wire, percent), wire == self.file.virtual_wire()
         if virtual and connection != "P":
-            wording = "a load in series with a virtual segment was put across it, to have an effect"
-            self.parsed.note("virtual load", wording)
+            text = "a load in series with a virtual segment was put across it, to have an effect"
+            self.parsed.note("virtual load", text)
         if virtual or connection == "P":
             self.model.parts.append(lambda mhz: [circuits.shunt(port, part.impedance(mhz))])
         else:

@@ -195,8 +195,8 @@ class _MaaBuilder:
         wavelength = circuits.wavelength(max(self.file.mhz, *frequencies))
         cards, ports, density = maa_mesh.mesh(self.tubes, spots, wavelength)
         if density < maa_mesh.PER_WAVELENGTH[0]:
-            wording = "it is large, so it has only {density} segments to the wavelength"
-            self.parsed.note("coarse mesh", wording, density=density)
+            text = f"it is large, so it has only {density} segments to the wavelength"
+            self.parsed.note("coarse mesh", text)
         title = comment_lines(self.file.title) if self.file.title.isascii() else []
         model = WireModel(cards, title, self.reference, ground=self.ground)
         model.extended_kernel = any(map(_is_stout, cards))
@@ -223,14 +223,17 @@ class _MaaBuilder:
         self.ground = [[], [card("GN", 1)], [card("GN", 3, 0, 0, 0, *SOIL)]][int(ground)]
         self.metal, self.reference = _METALS[int(material)], ohms if ohms > 0 else None
         if ground == 2:
-            wording = "the file holds no soil, so the gain is over average soil ({}, {} S/m)"
-            self.parsed.note("soil", wording.format(*SOIL))
+            text = "the file holds no soil, so the gain is over average soil ({}, {} S/m)"
+            self.parsed.note("soil", text.format(*SOIL))
         if self.metal == _IRON:
-            wording = "iron was taken as {:g} S/m with a permeability of {:g}, which varies widely"
-            self.parsed.note("iron", wording.format(*_IRON))
+            text = "iron was taken as {:g} S/m with a permeability of {:g}, which varies widely"
+            self.parsed.note("iron", text.format(*_IRON))
         if reactance:
-            wording = "the VSWR is against {ohms:g} ohm, without the file's reactance of {x:g} ohm"
-            self.parsed.note("reference", wording, ohms=ohms or 50, x=reactance)
+            self.parsed.note(
+                "reference",
+                f"the VSWR is against {ohms or 50:g} ohm, without the file's reactance of"
+                f" {reactance:g} ohm",
+            )
         return height if ground else 0.0
 
     def _joined_ends(self) -> Floats:
@@ -254,7 +257,7 @@ class _MaaBuilder:
         whole = MaaTube(tag, start, end, radius)
         if not whole.radius or not whole.length:
             what = "length" if whole.radius else "radius, as an insulator"
-            self.parsed.note("no wire", "wires of no {what} were left out", what=what)
+            self.parsed.note("no wire", f"wires of no {what} were left out")
         elif whole.radius > 0:
             yield whole
         else:
@@ -296,10 +299,8 @@ class _MaaBuilder:
             along = float(np.interp(number, np.arange(len(joints)), joints))
             self.parsed.note(
                 "offset",
-                "{position} counts MMANA's own segments, and was put about {along:.3g} m along"
+                f"{text} counts MMANA's own segments, and was put about {along:.3g} m along"
                 " its wire",
-                position=text,
-                along=along,
             )
         for index in own[:-1]:
             if along <= tubes[index].length:
@@ -339,8 +340,8 @@ class _MaaBuilder:
                     f"the stack's last field, {flag:g}, may move it up or down, and is not"
                     " understood; have MMANA make the stack as wires"
                 )
-            wording = "the stack was taken as centred on the file's height, {height:g} m"
-            self.parsed.note("stack", wording, height=height)
+            text = f"the stack was taken as centred on the file's height, {height:g} m"
+            self.parsed.note("stack", text)
         return [
             np.array([0, (column - (across - 1) / 2) * dy, height + (level - (up - 1) / 2) * dz])
             for level, column in product(range(int(up)), range(int(across)))

@@ -250,7 +250,7 @@ class _CardReader:
         )
 
     def _warn(self, line: int, name: str, text: str) -> None:
-        self.result.note("reading", "{text}", text=f"line {line}, {name}: {text}")
+        self.result.note("reading", f"line {line}, {name}: {text}")
 
 
 def _column_share(cards: Iterable[tuple[str, str]]) -> float:

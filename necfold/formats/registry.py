@@ -49,9 +49,7 @@ class DeckFile:
         else:
             parsed = READERS[suffix].read(self.data)
         if suffix != named:
-            parsed.note(
-                "suffix", "whatever its name, it was read as a {suffix} file", suffix=suffix
-            )
+            parsed.note("suffix", f"whatever its name, it was read as a {suffix} file")
         return parsed
 
 

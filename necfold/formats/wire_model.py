@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from necfold.errors import NecfoldError, Notice, notice
+from necfold.errors import NecfoldError, Notice
 from necfold.formats.circuits import segment_loads, wavelength
 from necfold.nec.deck import DIGITS, Angles, Card, Deck, Split, card, pattern_card
 from necfold.theory.loss import wire_impedance
@@ -38,9 +38,9 @@ class Parsed:
     def warnings(self) -> list[str]:
         return list(map(str, self.notices))
 
-    def note(self, kind: str, wording: str, /, **figures: float | str) -> None:
+    def note(self, kind: str, text: str) -> None:
         """Add a notice, unless it is there already."""
-        if (new := notice(kind, wording, **figures)) not in self.notices:
+        if (new := Notice(kind, text)) not in self.notices:
             self.notices.append(new)
 
 
