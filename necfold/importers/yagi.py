@@ -10,7 +10,7 @@ from necfold.antenna.value import Size
 from necfold.batch.sources import solve
 from necfold.design.sizes import commented, draft, new_fold, usual_reference
 from necfold.design.tuner import matched, range_of, resonant, solve_trial, within_range
-from necfold.errors import NecfoldError, Notice, located, notice
+from necfold.errors import NecfoldError, Notice, located
 from necfold.files import PathLike, read_text
 from necfold.importers.deck.yagi import compare, yagi_in_deck
 from necfold.importers.found import FoundYagi
@@ -129,7 +129,7 @@ def imported(
         if found.deck_beam:
             compare(found, found.deck_beam, solution)
     notes, warnings = found.notes, found.warnings
-    warnings += [notice("model", "In the study, {what}.", what=each) for each in solution.warnings]
+    warnings += [Notice("model", f"In the study, {each}.") for each in solution.warnings]
     name = f"Imported from {Path(path).name}."
     heading = [name, *map(str, notes), *(f"Warning: {each}" for each in warnings)]
     own_reference = None if isinstance(found.driver, Rod) else found.reference
@@ -146,7 +146,7 @@ def _drafted(found: FoundYagi, driven: Driven) -> Study:
 def _with_own_driver(found: FoundYagi, driven: Driven, separation: Size | None) -> Study:
     """The study with the file's own driver, and a hairpin that acts as its stub did."""
     if separation:
-        found.notes.append(notice("unused", "Its driver was kept, so --separation was not used."))
+        found.notes.append(Notice("unused", "Its driver was kept, so --separation was not used."))
     study = _drafted(found, driven)
     if not found.stub:
         return study
@@ -166,11 +166,10 @@ def _with_fold(found: FoundYagi, driver: Rod, separation: Size | None) -> Study:
     try:
         study, fold = resonant(study if width else within_range(study)), "resonant fold"
     except NecfoldError as error:
-        wording = "The driven element could not be tuned. {why}"
-        found.warnings.append(notice("untuned", wording, why=str(error)))
-    wording = (
-        "Its driver, {mm:.1f} mm long, was replaced by a {fold}; --keep-driver (keep_driver=True)"
-        " keeps it."
+        found.warnings.append(Notice("untuned", f"The driven element could not be tuned. {error}"))
+    text = (
+        f"Its driver, {driver.length * 1e3:.1f} mm long, was replaced by a {fold}; --keep-driver"
+        " (keep_driver=True) keeps it."
     )
-    found.notes.append(notice("replaced", wording, mm=driver.length * 1e3, fold=fold))
+    found.notes.append(Notice("replaced", text))
     return study

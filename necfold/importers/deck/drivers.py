@@ -15,7 +15,7 @@ import numpy as np
 from necfold.antenna.elements import Dipole, Driven, GammaMatch, Hairpin, TeeMatch
 from necfold.antenna.layout import Rod
 from necfold.design.sizes import Scale, stock_keys
-from necfold.errors import NecfoldError, Notice, notice
+from necfold.errors import NecfoldError, Notice
 from necfold.importers.deck.wires import DeckWires, Piece, no_yagi
 from necfold.importers.found import fold_of
 from necfold.nec.deck import Card, card
@@ -191,8 +191,9 @@ def _ends(
         return "round", length - 2 * bulge + separation, ()  # chords of a half circle
     ends = "round" if count == 2 and saved > saved_if_round / 2 else "square"
     change = _ROUNDING * ((saved_if_round if ends == "round" else 0) - saved)
-    wording = "The fold's ends were made {ends}, and its length changed by {mm:+.1f} mm to suit."
-    return ends, length + change, (notice("ends", wording, ends=ends, mm=change * 1e3),)
+    mm = change * 1e3
+    text = f"The fold's ends were made {ends}, and its length changed by {mm:+.1f} mm to suit."
+    return ends, length + change, (Notice("ends", text),)
 
 
 def _matched(

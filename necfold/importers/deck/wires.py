@@ -15,7 +15,7 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 
 from necfold.antenna.elements import MAX_SECTIONS
 from necfold.antenna.layout import Jacket, Rod
-from necfold.errors import NecfoldError, Notice, notice
+from necfold.errors import NecfoldError, Notice
 from necfold.formats.wire_model import JacketedSegments
 from necfold.nec.deck import Card
 from necfold.nec.faults import loaded_segments
@@ -151,17 +151,17 @@ class DeckWires:
         """What was assumed about these elements."""
         metal = np.concatenate([each.segments for each in elements])
         if not np.allclose(self._siemens[metal], self.conductivity(metal), _ALIKE):
-            yield notice("metals", "Its commonest conductivity was given to every element.")
+            yield Notice("metals", "Its commonest conductivity was given to every element.")
         if self._guessed & set(metal.tolist()):
-            wording = (
-                "Its inductance per metre was taken for insulation of permittivity {plastic}, on"
-                " wire made thinner to act the same."
+            yield Notice(
+                "insulation",
+                f"Its inductance per metre was taken for insulation of permittivity {_PLASTIC}, on"
+                " wire made thinner to act the same.",
             )
-            yield notice("insulation", wording, plastic=_PLASTIC)
         for each in elements:
             if len({self.jackets.get(index) for index in each.segments.tolist()}) > 1:
-                wording = "All of {name} was given the insulation that most of it has."
-                yield notice("part insulated", wording, name=each.name)
+                text = f"All of {each.name} was given the insulation that most of it has."
+                yield Notice("part insulated", text)
                 break
 
     def _read_load(self, load: Card) -> None:

@@ -20,7 +20,7 @@ from necfold.antenna.layout import Rod
 from necfold.batch.decks import DeckInput
 from necfold.design.sizes import Scale
 from necfold.design.tuner import new_hairpin
-from necfold.errors import NecfoldError, Notice, notice
+from necfold.errors import NecfoldError, Notice
 from necfold.files import PathLike
 from necfold.formats.registry import load_file
 from necfold.importers.deck.drivers import DeckDriver, DeckTerminals, antenna_terminals, deck_driver
@@ -55,11 +55,11 @@ def yagi_in_deck(path: PathLike, frequency: float | None, keep: bool) -> FoundYa
     parsed, prepared = file.parse(), file.open()
     first = prepared.runs[0]
     run = first.run
-    notes = [notice("deck", "Of the deck: {what}.", what=str(n)) for n in prepared.notices]
+    notes = [Notice("deck", f"Of the deck: {each}.") for each in prepared.notices]
     if len(prepared.runs) > 1 and not parsed.at:
-        notes.append(notice("runs", "The first of its {n} runs was read.", n=len(prepared.runs)))
+        notes.append(Notice("runs", f"The first of its {len(prepared.runs)} runs was read."))
     if len(set(run.frequencies)) > 1:
-        notes.append(notice("frequency", "The frequency is the middle of its sweep."))
+        notes.append(Notice("frequency", "The frequency is the middle of its sweep."))
     frequency = (min(run.frequencies) + max(run.frequencies)) * 1e6 / 2
     scale = Scale("mm", C / frequency)
 
@@ -77,7 +77,7 @@ def yagi_in_deck(path: PathLike, frequency: float | None, keep: bool) -> FoundYa
     check_apart([driver.rod, *rods])
     notes += [*driver.notes, *wires.notes([element, *parasitics])]
     if any(rod.sections for rod in (driver.rod, *rods)):
-        notes.append(notice("leeson", "To check it, the deck's tapers had Leeson's correction."))
+        notes.append(Notice("leeson", "To check it, the deck's tapers had Leeson's correction."))
     found = FoundYagi(scale, driver.kept or driver.rod, rods, notes, hairpin=driver.hairpin)
     metal = np.concatenate([each.segments for each in (element, *parasitics)])
     found.conductivity, found.reference = wires.conductivity(metal), prepared.deck.reference
@@ -91,8 +91,8 @@ def yagi_in_deck(path: PathLike, frequency: float | None, keep: bool) -> FoundYa
     try:
         beam = beam_of_deck(cards, wires, pieces, boom, height)
     except NecfoldError as error:
-        wording = "The study was not checked against the deck, which was not solved: {why}."
-        found.warnings.append(notice("unchecked", wording, why=str(error)))
+        text = f"The study was not checked against the deck, which was not solved: {error}."
+        found.warnings.append(Notice("unchecked", text))
         beam = None
     way, found.rods = facing_beam(driver.rod, rods, frequency, beam)
     if beam:
@@ -108,13 +108,14 @@ def _read_networks(found: FoundYagi, driver: DeckDriver, terminals: DeckTerminal
     dipole = isinstance(driver.kept, Dipole) and not driver.hairpin
     shunt = terminals.shunt
     if dipole and shunt.imag < 0 and abs(shunt.real) < -0.1 * shunt.imag:
-        wording = "Its stub of +j{ohms:.1f} ohm became a hairpin, on a dipole recut to suit."
-        found.notes.append(notice("stub", wording, ohms=-1 / shunt.imag))
-        found.hairpin = new_hairpin(-1 / shunt.imag, found.scale, terminals.stub_ohms)
+        ohms = -1 / shunt.imag
+        text = f"Its stub of +j{ohms:.1f} ohm became a hairpin, on a dipole recut to suit."
+        found.notes.append(Notice("stub", text))
+        found.hairpin = new_hairpin(ohms, found.scale, terminals.stub_ohms)
         found.stub = shunt
     if terminals.has_feeder or shunt != found.stub:
-        wording = "The lines or networks at its feed were left out; figures are at the antenna."
-        (found.warnings if driver.kept else found.notes).append(notice("feeder", wording))
+        text = "The lines or networks at its feed were left out; figures are at the antenna."
+        (found.warnings if driver.kept else found.notes).append(Notice("feeder", text))
         found.reference = None
 
 
@@ -125,9 +126,10 @@ def _set_fold_plane(found: FoundYagi, fed_side: Floats, forward: Floats) -> None
     lean = float(fed_side @ forward / np.linalg.norm(fed_side))
     flat = abs(lean) > _FLAT
     if 0.1 < abs(lean) < 0.995:
-        wording = "Its fold is at {degrees:.0f} degrees to the boom, and was turned to {now}."
         degrees = float(np.degrees(np.arccos(abs(lean))))
-        found.notes.append(notice("plane", wording, degrees=degrees, now=0 if flat else 90))
+        turned = 0 if flat else 90
+        text = f"Its fold is at {degrees:.0f} degrees to the boom, and was turned to {turned}."
+        found.notes.append(Notice("plane", text))
     if flat and lean > 0 and found.rods and found.driver.wires == 2:
         found.unlike = "its fold is fed on the front wire, and a study's on the back"
     if flat:
@@ -155,8 +157,8 @@ def _elements(wires: DeckWires, metal: Ints, notes: list[Notice]) -> tuple[Piece
             raise no_yagi(f"{piece.name} is not straight and parallel to the driven element")
     if left_out:
         names = ", ".join(each.name for each in left_out[:4]) + (", ..." if left_out[4:] else "")
-        wording = "A boom or mast was left out: {names}. Add a [boom] table for its correction."
-        notes.append(notice("boom", wording, names=names))
+        text = f"A boom or mast was left out: {names}. Add a [boom] table for its correction."
+        notes.append(Notice("boom", text))
     return driven, parasitics
 
 
@@ -188,8 +190,8 @@ def _boom(
             raise no_yagi(f"{part.name} is not centred on one straight boom with the others")
         farthest = max(farthest, off)
     if farthest > _EXACT * wires.wavelength:
-        wording = "Elements were moved by up to {mm:.3g} mm, to centre them on one boom."
-        notes.append(notice("aligned", wording, mm=farthest * 1e3))
+        text = f"Elements were moved by up to {farthest * 1e3:.3g} mm, to centre them on one boom."
+        notes.append(Notice("aligned", text))
     return boom
 
 
@@ -199,10 +201,10 @@ def _ground_card(run: Run, notes: list[Notice]) -> list[Card]:
         return []
     (ground,), second = run.cards("GN"), run.cards("GD")
     if ground.ints[0] == 1 and run.has_mininec_soil:
-        notes.append(notice("ground", "Its MININEC ground became a real one of the same soil."))
+        notes.append(Notice("ground", "Its MININEC ground became a real one of the same soil."))
         return [card("GN", 2, 0, 0, 0, *second[0].floats[:2])]
     if ground.ints[1] or second or ground.floats[2]:
-        notes.append(notice("ground", "Its radials or second ground were left out."))
+        notes.append(Notice("ground", "Its radials or second ground were left out."))
     return [card("GN", ground.ints[0], 0, 0, 0, *ground.floats[:2])]
 
 
@@ -314,19 +316,17 @@ def compare(found: FoundYagi, deck: Beam, study: Solution) -> None:
             f"a study of it would be another antenna{cause}: the deck gives {of_deck}, and the"
             f" study {of_study}; use necfold run on it"
         )
-    wording = "The deck gives {deck}; this study gives {study}."
-    if abs(deck.excess_db) > _NOTED_AVERAGE_DB:
-        wording += " The deck's gain is put right by {db:+.2f} dB, by the average-gain test."
-    found.notes.append(
-        notice("compared", wording, deck=of_deck, study=of_study, db=-deck.excess_db)
-    )
+    text = f"The deck gives {of_deck}; this study gives {of_study}."
+    correction = -deck.excess_db
+    if abs(correction) > _NOTED_AVERAGE_DB:
+        text += f" The deck's gain is put right by {correction:+.2f} dB, by the average-gain test."
+    found.notes.append(Notice("compared", text, {"deck": of_deck, "study": of_study}))
     ways = (f"by {gain:.1f} dB in gain", "in their back lobes", f"by {impedance:.0%} in Z_in")
     if how := " and ".join(compress(ways, np.greater((gain, back, impedance), _WARNED))):
         why = f"The deck has {deck.doubt}, where NEC-2 errs. " if deck.doubt else ""
-        wording = (
-            "The deck and the study differ {how}. {why}Run necfold check on both before you build"
-            " from either."
+        advice = "Run necfold check on both before you build from either."
+        found.warnings.append(
+            Notice("differs", f"The deck and the study differ {how}. {why}{advice}")
         )
-        found.warnings.append(notice("differs", wording, how=how, why=why))
     elif unlike:
-        found.warnings.append(notice("unlike", "They are not built alike: {how}.", how=unlike))
+        found.warnings.append(Notice("unlike", f"They are not built alike: {unlike}."))

@@ -15,7 +15,7 @@ from itertools import islice, pairwise, takewhile, zip_longest
 from typing import NamedTuple
 
 from necfold.antenna.elements import MAX_DIRECTORS
-from necfold.errors import NecfoldError, Notice, located, notice, shown
+from necfold.errors import NecfoldError, Notice, located, shown
 from necfold.units import Length, parse_diameter
 
 # Headings, units and elements' names.
@@ -394,7 +394,7 @@ class ElementTable:
         own, column = _DIAMETER_UNIT.search(layout.title[:2000]), self.columns.get("diameter")
         if own and column and not column.unit:
             self.columns["diameter"] = column._replace(unit=own[1])
-            self.note("diameter unit", "Diameters were read as {unit}, as it says.", unit=own[1])
+            self.note("diameter unit", f"Diameters were read as {own[1]}, as it says.")
         self._read = {"name"}
         kinds = [kind for kind in self.columns if kind != "name"]
         cells = [self.text(row, kind) for row in range(len(self.rows)) for kind in kinds]
@@ -407,10 +407,10 @@ class ElementTable:
             and not re.match("-?" + _GROUPED % f"[{mark}]", cell)
         }
 
-    def note(self, kind: str, wording: str, /, **figures: float | str) -> None:
+    def note(self, kind: str, text: str) -> None:
         """Add a note, unless one of its kind is there."""
         if all(each.kind != kind for each in self.notes):
-            self.notes.append(notice(kind, wording, **figures))
+            self.notes.append(Notice(kind, text))
 
     def note_unread_columns(self) -> None:
         used = {self.columns[kind].place for kind in self._read if kind in self.columns}
@@ -420,7 +420,7 @@ class ElementTable:
             if place not in used and any(row.cells[place] for row in self.rows)
         ]
         if unread:
-            self.note("unread columns", "Not used: {names}.", names=", ".join(unread[:12]))
+            self.note("unread columns", f"Not used: {', '.join(unread[:12])}.")
 
     def text(self, row: int, kind: str) -> str:
         """A cell's text: nothing if it is blank, or if there is no such column."""
@@ -459,8 +459,7 @@ class ElementTable:
                 f"{shown(text)} has no unit; put one in the heading, as in length (mm), or give"
                 " --unit"
             )
-        wording = "Bare numbers were read as {unit}, which the title names."
-        self.note("unit", wording, unit=self._title_unit)
+        self.note("unit", f"Bare numbers were read as {self._title_unit}, which the title names.")
         return self._title_unit
 
     def _ungrouped(self, text: str) -> str:
@@ -470,16 +469,16 @@ class ElementTable:
         grouping = "." if "," in self._decimal_marks else ","
         plain = re.sub(_GROUPED % f"[{grouping}]", lambda m: m[0].replace(grouping, ""), text)
         if plain != text:
-            wording = "{text} was read as {plain}, since other cells have the other decimal mark."
-            self.note("thousands", wording, text=shown(text), plain=plain)
+            why = "since other cells have the other decimal mark"
+            self.note("thousands", f"{shown(text)} was read as {plain}, {why}.")
         return plain.replace(",", ".")
 
     def _is_element(self, row: TableRow) -> bool:
         cells, count = row.cells, len(self.headings)
         if _is_aside(row):
             first = next(filter(None, cells))
-            wording = "The text at {place}, {text}, was not taken for an element."
-            self.note(f"aside at {row.place}", wording, place=row.place, text=shown(first))
+            text = f"The text at {row.place}, {shown(first)}, was not taken for an element."
+            self.note(f"aside at {row.place}", text)
             return False
         if any(cells[count:]):
             raise NecfoldError(

@@ -15,7 +15,7 @@ from necfold.antenna.elements import DRIVEN, Driven, FoldedDipole, Hairpin, read
 from necfold.antenna.layout import Jacket, Rod
 from necfold.antenna.value import Size, keys_of
 from necfold.design.sizes import Scale, stock_keys
-from necfold.errors import NecfoldError, choose, located, notice, shown
+from necfold.errors import NecfoldError, Notice, choose, located, shown
 from necfold.importers.found import FoundYagi, check_apart, check_lengths, facing_beam, fold_of
 from necfold.importers.table.reader import (
     DIRECTOR,
@@ -77,8 +77,8 @@ def yagi_in_table(
     places = _places(table, driver_at)
     fed = driver_at(places)
     if not named:
-        wording = "The element at {place}, second from the longer end, was taken for the driver."
-        table.note("driver", wording, place=table.rows[fed].place)
+        which = f"The element at {table.rows[fed].place}, second from the longer end"
+        table.note("driver", f"{which}, was taken for the driver.")
     rods = [
         Rod(table.text(row, "name"), places[row] - places[fed], lengths[row], radii[row])
         for row in rows
@@ -129,11 +129,9 @@ def _check_names(table: ElementTable, rods: list[Rod]) -> None:
     """Warn if the beam does not point the way that the rows' names say."""
     for rod in rods:
         if (REFLECTOR if rod.x > 0 else DIRECTOR).match(rod.name):
-            wording = (
-                "At this frequency {name} acts as a {role}; check the frequency and the sizes."
-            )
-            role = "director" if rod.x > 0 else "reflector"
-            table.warnings.append(notice("role", wording, name=shown(rod.name), role=role))
+            name, role = shown(rod.name), "director" if rod.x > 0 else "reflector"
+            text = f"At this frequency {name} acts as a {role}; check the frequency and the sizes."
+            table.warnings.append(Notice("role", text))
             return
 
 
@@ -184,22 +182,19 @@ def _places(table: ElementTable, driver_at: Callable[[Sequence[float]], int]) ->
         text = f"{shown(table.columns[reading.kind].heading)} as {reading.meaning}"
         return f"{text} (gaps of {gaps}{more} mm)" if gaps else text
 
-    table.note("places", "It read {reading}.", reading=described(best))
+    table.note("places", f"It read {described(best)}.")
     if rivals:
-        wording = (
-            "It could also read {reading}. If that is meant, keep one such column, headed {name}."
-        )
         name = "position" if rivals[0].meaning in (_TOTALS, _FROM_DRIVER) else "gap"
-        table.warnings.append(
-            notice("other places", wording, reading=described(rivals[0]), name=name)
-        )
+        advice = f"If that is meant, keep one such column, headed {name}."
+        text = f"It could also read {described(rivals[0])}. {advice}"
+        table.warnings.append(Notice("other places", text))
     elif not usual(best):
-        wording = (
-            "Gaps of {low:.2g} to {high:.2g} wl are unusual for a Yagi. Head the column position"
+        low, high = (pick(best.gaps) / table.wavelength for pick in (min, max))
+        text = (
+            f"Gaps of {low:.2g} to {high:.2g} wl are unusual for a Yagi. Head the column position"
             " if it has running totals, or gap if not, and check its unit."
         )
-        low, high = (pick(best.gaps) / table.wavelength for pick in (min, max))
-        table.warnings.append(notice("unusual gaps", wording, low=low, high=high))
+        table.warnings.append(Notice("unusual gaps", text))
     return best.places
 
 
