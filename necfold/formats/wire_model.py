@@ -34,10 +34,6 @@ class Parsed:
     # The deck for other frequencies (MHz), from formats whose loads, lines or mesh follow them.
     at: Callable[[Sequence[float]], Deck] | None = None
 
-    @property
-    def warnings(self) -> list[str]:
-        return list(map(str, self.notices))
-
     def note(self, kind: str, text: str) -> None:
         """Add a notice, unless it is there already."""
         if (new := Notice(kind, text)) not in self.notices:

@@ -39,8 +39,8 @@ def test_insulation_follows_each_radius_after_copies_and_scaling():
     found = named(parsed.deck, "LD")
     assert [each.ints for each in found] == [(2, 0, 1, 3), (2, 0, 4, 7), (2, 0, 8, 17)]
     assert [each.floats[1] for each in found] == approx(henries, rel=1e-6)
-    assert "negative inductance" in parsed.warnings[0]
-    assert "GS does not scale" in parsed.warnings[1]
+    assert "negative inductance" in parsed.notices[0].text
+    assert "GS does not scale" in parsed.notices[1].text
     assert parsed.jackets[0] == ((0, 1, 2), 0.002, 0.003, 3)
     assert loads(THREE + "GE\nLD 7 2 1 2 3 0.005")[0].ints == (2, 2, 1, 2)
 
@@ -78,7 +78,9 @@ def test_percentages():
         (4, 3, 1, 5),
         (1, 3, 2, 3),
     ]
-    assert parsed.warnings == ["line 7, TL: 50% is between two segments; 3 was taken"]
+    assert list(map(str, parsed.notices)) == [
+        "line 7, TL: 50% is between two segments; 3 was taken"
+    ]
 
 
 @pytest.mark.parametrize(

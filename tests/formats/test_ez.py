@@ -181,14 +181,14 @@ def test_a_second_soil_is_a_cliff_where_nec2_has_one():
     assert named(deck, "RP")[0].ints[0] == 2
     parsed = parse(ez([HIGH], media=media, header=[REAL, (123, "c", b"M")]))
     assert not named(parsed.deck, "RP")
-    assert "outer soil" in parsed.warnings[0]
+    assert "outer soil" in parsed.notices[0].text
 
 
 def test_the_stored_sweep_follows_the_design_frequency():
     found = rows(parse(ez(blocks=sweep(144, 145, 0.5))).deck)
     assert [row["frequency_mhz"] for row in found] == [146, 144, 144.5, 145]
-    assert "is long" in parse(ez(blocks=sweep(1, 500, 0.001))).warnings[0]
-    assert "another file" in parse(ez(blocks=sweep(144, 145, 0.5, 32))).warnings[0]
+    assert "is long" in parse(ez(blocks=sweep(1, 500, 0.001))).notices[0].text
+    assert "another file" in parse(ez(blocks=sweep(144, 145, 0.5, 32))).notices[0].text
 
 
 def test_a_load_is_worked_out_again_at_each_frequency():
@@ -227,4 +227,4 @@ def test_refusals_name_the_cause(data, message):
 
 
 def test_an_unknown_block_is_not_skipped_in_silence():
-    assert "block of type 44" in parse(ez(blocks=block(44, "f", 1))).warnings[0]
+    assert "block of type 44" in parse(ez(blocks=block(44, "f", 1))).notices[0].text

@@ -116,7 +116,7 @@ def test_loads_that_are_switched_off_and_insulators_are_left_out_with_a_word():
 def test_offsets_count_mmanas_segments(segments, position, y):
     parsed = parse(maa(f"0 -0.5 0 0 0.5 0 0.0005 {segments}", f"{position} 0 1"))
     assert fed_point(parsed.deck)[1] == approx(y, abs=1e-4)
-    assert position in parsed.warnings[1]
+    assert position in parsed.notices[1].text
 
 
 @pytest.mark.parametrize(
@@ -143,10 +143,10 @@ def test_grounds_heights_and_metals():
     assert named(parsed.deck, "GN") == [card("GN", 3, 0, 0, 0, 13, 0.005)]
     assert named(parsed.deck, "LD") == [card("LD", 5, 0, 0, 0, 5.8e7)]
     assert fed_point(parsed.deck)[2] == 3
-    assert "average soil" in parsed.warnings[1]
+    assert "average soil" in parsed.notices[1].text
     z = z_in("0 0 0 0 0 0.49 0.002 -1", "w1b 0 1", ground="1 0 0,")
     assert z == approx(DIPOLE_Z / 2, rel=0.03)
-    assert "iron" in parse(maa(ground="0 0 5")).warnings[1]
+    assert "iron" in parse(maa(ground="0 0 5")).notices[1].text
 
 
 def test_a_stack_copies_wires_sources_and_loads():

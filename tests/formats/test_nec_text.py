@@ -114,7 +114,7 @@ def test_overriding_a_symbol_changes_those_made_from_it():
 def test_xnec2c_reference_and_plot_card():
     parsed = read_deck(DIPOLE_DECK.replace("XQ", "Z0 75 0 0\nPL 3 2 0 4 out.dat\nXQ"))
     assert parsed.deck.reference == 75
-    assert "no plot file" in parsed.warnings[0]
+    assert "no plot file" in parsed.notices[0].text
     assert parsed.deck.cards == read_deck(DIPOLE_DECK).deck.cards
 
 
@@ -201,8 +201,8 @@ def test_a_unit_belongs_to_the_whole_fraction(text, metres):
 
 def test_a_mixed_number_is_not_misread_in_silence():
     assert read_deck("GW 1 3 0 0 0 0 0 1 3/4 in").deck.cards[0].floats[-1] == 0.01905
-    assert "try (1+1/2)in" in read_deck("GW 1 3 0 0 0 0 0 1-1/2in .001").warnings[0]
-    assert "more fields" in read_deck("GW 1 3 0 0 0 0 0 1 1 1/2in").warnings[0]
+    assert "try (1+1/2)in" in read_deck("GW 1 3 0 0 0 0 0 1-1/2in .001").notices[0].text
+    assert "more fields" in read_deck("GW 1 3 0 0 0 0 0 1 1 1/2in").notices[0].text
 
 
 FREE = "GW 1 21 0 -0.49 0 0 0.49 0 0.002\nEX 0 1 11 0 1\nFR 0 1 0 0 146\nRP 0 1 1 1000\n"
@@ -231,11 +231,11 @@ GAPPED = "GM  0    1       0.5                 2.0"
 def test_wide_spacing_is_told_from_fixed_columns(deck, text, fields):
     parsed = read_deck(deck + text)
     assert parsed.deck.cards[-1] == card(text[:2], *fields)
-    assert not parsed.warnings
+    assert not parsed.notices
 
 
 def test_a_deck_of_both_layouts_says_how_it_was_read():
-    assert "line 9, GM: it was read as NEC-2" in read_deck(FREE + COLUMNS + GAPPED).warnings[0]
+    assert "line 9, GM: it was read as NEC-2" in read_deck(FREE + COLUMNS + GAPPED).notices[0].text
 
 
 def test_the_reported_decks():

@@ -82,7 +82,7 @@ def test_the_content_overrules_the_name():
     for content, suffix in ((DIPOLE_DECK, ".maa"), (maa(), ".txt"), (ez(), ".nec")):
         parsed = parse(content, suffix)
         assert parsed.deck.cards[0] == read_deck(DIPOLE_DECK).deck.cards[0]
-        assert "whatever its name" in parsed.warnings[-1]
+        assert "whatever its name" in parsed.notices[-1].text
 
 
 def test_only_nec_text_has_symbols():
