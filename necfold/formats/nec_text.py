@@ -59,16 +59,10 @@ def is_nec(data: bytes) -> bool:
 
 
 def read_nec(
-    data: bytes, values: Mapping[str, float | str] | None = None, mhz: float = 0
+    data: bytes, overrides: Mapping[str, float | str] | None = None, mhz: float = 0
 ) -> Parsed:
-    return read_deck(as_text(data), values, mhz)
-
-
-def read_deck(
-    text: str, overrides: Mapping[str, float | str] | None = None, mhz: float = 0
-) -> Parsed:
-    """Read a deck's text. `overrides` replaces its SY symbols' values, and `mhz` its first FR."""
-    lines, comments = _card_lines(text)
+    """Read a deck's file. `overrides` replaces its SY symbols' values, and `mhz` its first FR."""
+    lines, comments = _card_lines(as_text(data))
     reader = _CardReader(overrides or {}, lines)
     structures: list[list[Card]] = [[]]
     for number, name, rest in lines:

@@ -3,6 +3,7 @@
 import struct
 
 from necfold.batch.decks import DeckInput, SolveDeck
+from necfold.formats.nec_text import read_nec
 from necfold.formats.registry import DeckFile
 
 DIPOLE = (0, -0.49, 0, 0, 0.49, 0, 0.004, 21)  # ends, diameter, segments: helpers.DIPOLE_DECK
@@ -101,3 +102,7 @@ def impedances(deck):
 
 def named(deck, name):
     return [each for each in deck.cards if each.name == name]
+
+
+def read_deck(text, overrides=None):
+    return read_nec(text.encode(), overrides)

@@ -4,10 +4,9 @@ import pytest
 from pytest import approx
 
 from necfold import NecfoldError
-from necfold.formats.nec_text import read_deck
 from necfold.nec.deck import GEOMETRY, card
 from necfold.nec.geometry import expand
-from tests.formats.samples import impedances, named
+from tests.formats.samples import impedances, named, read_deck
 from tests.helpers import DIPOLE_DECK, DIPOLE_Z
 from tests.nec.rows import row
 

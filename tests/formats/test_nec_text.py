@@ -7,9 +7,9 @@ from pytest import approx
 
 from necfold import NecfoldError
 from necfold.formats.expressions import evaluate
-from necfold.formats.nec_text import read_deck
 from necfold.nec.deck import SHAPES, Deck, card, comment_lines
 from necfold.nec.prepare import prepare
+from tests.formats.samples import read_deck
 from tests.helpers import DATA, DIPOLE_DECK, solve_text
 
 WIRE = card("GW", 1, 21, 0, -0.49, 0, 0, 0.49, 0, 0.002)

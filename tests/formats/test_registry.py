@@ -7,10 +7,9 @@ from pytest import approx
 
 import necfold as nf
 from necfold import NecfoldError
-from necfold.formats.nec_text import read_deck
 from necfold.formats.registry import DeckFile
 from necfold.nec.prepare import prepare
-from tests.formats.samples import DIPOLE, block, ez, maa, parse, sweep, virtual
+from tests.formats.samples import DIPOLE, block, ez, maa, parse, read_deck, sweep, virtual
 from tests.helpers import DIPOLE_DECK, DIPOLE_Z, complex_column
 
 EZ = ez(
