@@ -12,16 +12,9 @@ from itertools import accumulate, pairwise, takewhile
 
 from necfold.errors import NecfoldError, located, shown
 from necfold.files import as_text
+from necfold.formats import expressions
 from necfold.formats.dialects import SEGMENT_FIELDS, plain_cards
-from necfold.formats.expressions import (
-    CONSTANTS,
-    NAME,
-    NUMBER,
-    PLAIN_NUMBER,
-    UNITS,
-    evaluate,
-    nearest,
-)
+from necfold.formats.expressions import NAME, NUMBER, PLAIN_NUMBER, evaluate, nearest
 from necfold.formats.wire_model import Parsed
 from necfold.nec.deck import DIGITS, GEOMETRY, SHAPES, Card, Deck, Split, card, comment_lines
 from necfold.theory.constants import MU0
@@ -240,7 +233,7 @@ class _CardReader:
         return bool(
             match
             and (not self.has_symbols or (name == "GE" and word.lower() not in self.symbols))
-            and match[1].lower() not in ("nan", "inf", "infinity", "awg", *CONSTANTS)
+            and match[1].lower() not in ("nan", "inf", "infinity", "awg", *expressions.CONSTANTS)
         )
 
     def _warn(self, line: int, name: str, text: str) -> None:
@@ -328,7 +321,7 @@ def _spaced_fields(name: str, text: str, symbols: Container[str]) -> list[str]:
     for part in _split_outside_brackets(text.strip().removeprefix(",").rstrip(", \t"), ","):
         words = [word for word in _split_outside_brackets(part, " \t") if word]
         for index, word in enumerate(words):
-            is_unit = word.lower() in UNITS and word.lower() not in symbols
+            is_unit = word.lower() in expressions.UNITS and word.lower() not in symbols
             if index and (
                 fields[-1][-1] in "+-*/^"
                 or word[0] in "*/^"

@@ -17,14 +17,8 @@ from necfold.antenna.value import Size, keys_of
 from necfold.design.sizes import Scale, stock_keys
 from necfold.errors import NecfoldError, Notice, choose, located, shown
 from necfold.importers.found import FoundYagi, check_apart, check_lengths, facing_beam, fold_of
-from necfold.importers.table.reader import (
-    DIRECTOR,
-    DRIVER,
-    LENGTHS,
-    PLACES,
-    REFLECTOR,
-    ElementTable,
-)
+from necfold.importers.table import reader
+from necfold.importers.table.reader import ElementTable
 from necfold.theory.taper import Tube
 from necfold.units import METRES, C, read_diameter
 
@@ -64,8 +58,8 @@ def yagi_in_table(
     check_lengths(lengths, frequency)
     how = "centre to tip" if "half_length" in kinds else "tip to tip"
     table.note("lengths", f"Lengths were taken as {how}, for elements clear of a metal boom.")
-    named = [row for row in rows if DRIVER.search(table.text(row, "name"))]
-    mixed = any(REFLECTOR.match(table.text(row, "name")) for row in named)
+    named = [row for row in rows if reader.DRIVER.search(table.text(row, "name"))]
+    mixed = any(reader.REFLECTOR.match(table.text(row, "name")) for row in named)
     if len(named) > 1 or mixed or (not named and len(rows) == 2):
         raise NecfoldError("it is unclear which is fed; call one row driven in an element column")
 
@@ -99,7 +93,7 @@ def yagi_in_table(
 
 def _length_kind(table: ElementTable, row: int) -> str:
     """The row's best column of lengths: free-space ones, then whole ones, then halves."""
-    kinds = [kind for kind in LENGTHS if kind in table.columns]
+    kinds = [kind for kind in reader.LENGTHS if kind in table.columns]
     return next((kind for kind in kinds if table.text(row, kind)), kinds[-1])
 
 
@@ -128,7 +122,7 @@ def _radius(table: ElementTable, row: int, diameter: Size | None) -> float:
 def _check_names(table: ElementTable, rods: list[Rod]) -> None:
     """Warn if the beam does not point the way that the rows' names say."""
     for rod in rods:
-        if (REFLECTOR if rod.x > 0 else DIRECTOR).match(rod.name):
+        if (reader.REFLECTOR if rod.x > 0 else reader.DIRECTOR).match(rod.name):
             name, role = shown(rod.name), "director" if rod.x > 0 else "reflector"
             text = f"At this frequency {name} acts as a {role}; check the frequency and the sizes."
             table.warnings.append(Notice("role", text))
@@ -153,7 +147,9 @@ class _PlaceReading(NamedTuple):
 
 def _places(table: ElementTable, driver_at: Callable[[Sequence[float]], int]) -> list[float]:
     """Each row's place on the boom in metres. `driver_at(places)` is the driver's row."""
-    readings = [each for kind in PLACES if kind in table.columns for each in _readings(table, kind)]
+    readings = [
+        each for kind in reader.PLACES if kind in table.columns for each in _readings(table, kind)
+    ]
     if not readings:
         _refuse_places(table)
 
@@ -224,7 +220,7 @@ def _readings(table: ElementTable, kind: str) -> Iterator[_PlaceReading]:
 
 def _refuse_places(table: ElementTable) -> None:
     """Raise an error that says why the column of places has no valid reading."""
-    kind = next(kind for kind in PLACES if kind in table.columns)
+    kind = next(kind for kind in reader.PLACES if kind in table.columns)
     sizes = [table.optional(0, kind) or 0.0]
     for row in range(1, len(table.rows)):
         sizes.append(table.metres(row, kind))
