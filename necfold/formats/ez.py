@@ -414,8 +414,7 @@ class _EzBuilder:
         z0, length, velocity, db_per_metre, loss_mhz = row[4:]
         one, other = self._port(*near), _STUBS.get(far[0]) or self._port(*far)
         if not length and isinstance(other, NecPort):
-            ends = self.structure.segments["ends"][[self._index(one), self._index(other)]]
-            length = math.dist(*ends.mean(axis=1))
+            length = math.dist(*self.structure.middles[[self._index(one), self._index(other)]])
         has_delay = length < 0 or (length and velocity > 0)
         if not (has_delay and z0 and min(velocity, db_per_metre) >= 0):
             raise NecfoldError("it needs a length, an impedance and a velocity factor; give them")

@@ -19,7 +19,7 @@ from necfold.errors import NecfoldError, Notice
 from necfold.importers.deck.wires import DeckWires, Piece, no_yagi
 from necfold.importers.found import fold_of
 from necfold.nec.deck import Card, card
-from necfold.nec.faults import ports
+from necfold.nec.faults import all_ports, ports
 from necfold.nec.geometry import Floats, Ints, Structure
 from necfold.nec.prepare import PreparedRun
 from necfold.nec.runs import Run
@@ -47,10 +47,9 @@ def antenna_terminals(prepared: PreparedRun, wavelength: float) -> DeckTerminals
     run, structure = prepared.run, prepared.structure
     if structure.patches:
         raise no_yagi("it has surface patches")
-    sources = [index for each in run.cards("EX") for index in ports(each, structure)]
+    sources = all_ports(run.cards("EX"), structure)
     networks = [(each, ports(each, structure)) for each in run.cards("TL", "NT")]
     uses = Counter([*sources, *(index for _, ends in networks for index in set(ends))])
-    middles = structure.segments["ends"].mean(axis=1)
     sizes = np.bincount(structure.parts, structure.lengths)[structure.parts]
     holders = structure.parts[[index for _, ends in networks for index in ends]]
     port_wires = prepared.terminals | (
@@ -68,7 +67,7 @@ def antenna_terminals(prepared: PreparedRun, wavelength: float) -> DeckTerminals
     for each, ends in networks:
         near = 0 if ends[0] in fed else 1
         if ends[near] in fed and (ends[0] == ends[1] or uses[ends[1 - near]] == 1):
-            length = float(np.linalg.norm(np.subtract(*middles[ends])))
+            length = float(np.linalg.norm(np.subtract(*structure.middles[ends])))
             shunt += _admittance(each, near, ends[0] == ends[1], length, wavelength)
             stub_ohms = abs(each.floats[0]) if each.name == "TL" else stub_ohms
         elif not _makes_current(each):

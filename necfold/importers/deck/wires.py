@@ -16,6 +16,7 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 from necfold.antenna.elements import MAX_SECTIONS
 from necfold.antenna.layout import Jacket, Rod
 from necfold.errors import NecfoldError, Notice
+from necfold.formats.circuits import Rlc
 from necfold.formats.wire_model import JacketedSegments
 from necfold.nec.deck import Card
 from necfold.nec.faults import loaded_segments
@@ -173,8 +174,9 @@ class DeckWires:
         elif load.ints[0] == 2 and not load.floats[2]:
             self._read_per_metre(load, loaded, omega)
         elif any(load.floats):
+            mhz = C / self.wavelength / 1e6
             for index in loaded.tolist():
-                self.lumped[index] = self.lumped.get(index, 0) + _ohms(load, omega)
+                self.lumped[index] = self.lumped.get(index, 0) + _ohms(load, mhz)
 
     def _read_per_metre(self, load: Card, loaded: Ints, omega: float) -> None:
         """LD 2: its resistance is skin effect, and any further inductance is insulation."""
@@ -239,11 +241,8 @@ def _fewer(tubes: list[Tube]) -> list[Tube]:
     return tubes
 
 
-def _ohms(load: Card, omega: float) -> complex:
+def _ohms(load: Card, mhz: float) -> complex:
     """The impedance of a lumped load. It is NaN for a distributed one, which no study can hold."""
-    first, second, farads = load.floats
-    if load.ints[0] == 0:
-        return complex(first, omega * second - (1 / (omega * farads) if farads else 0))
-    if load.ints[0] == 1:
-        return 1 / complex(first and 1 / first, omega * farads - (second and 1 / (omega * second)))
-    return complex(first, second) if load.ints[0] == 4 else complex(math.nan)
+    if circuit := {0: "series", 1: "parallel"}.get(load.ints[0]):
+        return Rlc(circuit, *load.floats).impedance(mhz)
+    return complex(*load.floats[:2]) if load.ints[0] == 4 else complex(math.nan)
