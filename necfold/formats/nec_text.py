@@ -12,16 +12,9 @@ from itertools import accumulate, pairwise, takewhile
 
 from necfold.errors import NecfoldError, located, shown
 from necfold.files import as_text
+from necfold.formats import expressions
 from necfold.formats.dialects import SEGMENT_FIELDS, plain_cards
-from necfold.formats.expressions import (
-    CONSTANTS,
-    NAME,
-    NUMBER,
-    PLAIN_NUMBER,
-    UNITS,
-    evaluate,
-    nearest,
-)
+from necfold.formats.expressions import NAME, NUMBER, PLAIN_NUMBER, evaluate, nearest
 from necfold.formats.wire_model import Parsed
 from necfold.nec.deck import DIGITS, GEOMETRY, SHAPES, Card, Deck, Split, card, comment_lines
 from necfold.theory.constants import MU0
@@ -59,16 +52,10 @@ def is_nec(data: bytes) -> bool:
 
 
 def read_nec(
-    data: bytes, values: Mapping[str, float | str] | None = None, mhz: float = 0
+    data: bytes, overrides: Mapping[str, float | str] | None = None, mhz: float = 0
 ) -> Parsed:
-    return read_deck(as_text(data), values, mhz)
-
-
-def read_deck(
-    text: str, overrides: Mapping[str, float | str] | None = None, mhz: float = 0
-) -> Parsed:
-    """Read a deck's text. `overrides` replaces its SY symbols' values, and `mhz` its first FR."""
-    lines, comments = _card_lines(text)
+    """Read a deck's file. `overrides` replaces its SY symbols' values, and `mhz` its first FR."""
+    lines, comments = _card_lines(as_text(data))
     reader = _CardReader(overrides or {}, lines)
     structures: list[list[Card]] = [[]]
     for number, name, rest in lines:
@@ -246,11 +233,11 @@ class _CardReader:
         return bool(
             match
             and (not self.has_symbols or (name == "GE" and word.lower() not in self.symbols))
-            and match[1].lower() not in ("nan", "inf", "infinity", "awg", *CONSTANTS)
+            and match[1].lower() not in ("nan", "inf", "infinity", "awg", *expressions.CONSTANTS)
         )
 
     def _warn(self, line: int, name: str, text: str) -> None:
-        self.result.note("reading", "{text}", text=f"line {line}, {name}: {text}")
+        self.result.note("reading", f"line {line}, {name}: {text}")
 
 
 def _column_share(cards: Iterable[tuple[str, str]]) -> float:
@@ -334,7 +321,7 @@ def _spaced_fields(name: str, text: str, symbols: Container[str]) -> list[str]:
     for part in _split_outside_brackets(text.strip().removeprefix(",").rstrip(", \t"), ","):
         words = [word for word in _split_outside_brackets(part, " \t") if word]
         for index, word in enumerate(words):
-            is_unit = word.lower() in UNITS and word.lower() not in symbols
+            is_unit = word.lower() in expressions.UNITS and word.lower() not in symbols
             if index and (
                 fields[-1][-1] in "+-*/^"
                 or word[0] in "*/^"

@@ -7,10 +7,9 @@ from pytest import approx
 
 import necfold as nf
 from necfold import NecfoldError
-from necfold.formats.nec_text import read_deck
 from necfold.formats.registry import DeckFile
 from necfold.nec.prepare import prepare
-from tests.formats.samples import DIPOLE, block, ez, maa, parse, sweep, virtual
+from tests.formats.samples import DIPOLE, block, ez, maa, parse, read_deck, sweep, virtual
 from tests.helpers import DIPOLE_DECK, DIPOLE_Z, complex_column
 
 EZ = ez(
@@ -82,7 +81,7 @@ def test_the_content_overrules_the_name():
     for content, suffix in ((DIPOLE_DECK, ".maa"), (maa(), ".txt"), (ez(), ".nec")):
         parsed = parse(content, suffix)
         assert parsed.deck.cards[0] == read_deck(DIPOLE_DECK).deck.cards[0]
-        assert "whatever its name" in parsed.warnings[-1]
+        assert "whatever its name" in parsed.notices[-1].text
 
 
 def test_only_nec_text_has_symbols():

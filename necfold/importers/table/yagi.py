@@ -15,16 +15,10 @@ from necfold.antenna.elements import DRIVEN, Driven, FoldedDipole, Hairpin, read
 from necfold.antenna.layout import Jacket, Rod
 from necfold.antenna.value import Size, keys_of
 from necfold.design.sizes import Scale, stock_keys
-from necfold.errors import NecfoldError, choose, located, notice, shown
+from necfold.errors import NecfoldError, Notice, choose, located, shown
 from necfold.importers.found import FoundYagi, check_apart, check_lengths, facing_beam, fold_of
-from necfold.importers.table.reader import (
-    DIRECTOR,
-    DRIVER,
-    LENGTHS,
-    PLACES,
-    REFLECTOR,
-    ElementTable,
-)
+from necfold.importers.table import reader
+from necfold.importers.table.reader import ElementTable
 from necfold.theory.taper import Tube
 from necfold.units import METRES, C, read_diameter
 
@@ -64,8 +58,8 @@ def yagi_in_table(
     check_lengths(lengths, frequency)
     how = "centre to tip" if "half_length" in kinds else "tip to tip"
     table.note("lengths", f"Lengths were taken as {how}, for elements clear of a metal boom.")
-    named = [row for row in rows if DRIVER.search(table.text(row, "name"))]
-    mixed = any(REFLECTOR.match(table.text(row, "name")) for row in named)
+    named = [row for row in rows if reader.DRIVER.search(table.text(row, "name"))]
+    mixed = any(reader.REFLECTOR.match(table.text(row, "name")) for row in named)
     if len(named) > 1 or mixed or (not named and len(rows) == 2):
         raise NecfoldError("it is unclear which is fed; call one row driven in an element column")
 
@@ -77,8 +71,8 @@ def yagi_in_table(
     places = _places(table, driver_at)
     fed = driver_at(places)
     if not named:
-        wording = "The element at {place}, second from the longer end, was taken for the driver."
-        table.note("driver", wording, place=table.rows[fed].place)
+        which = f"The element at {table.rows[fed].place}, second from the longer end"
+        table.note("driver", f"{which}, was taken for the driver.")
     rods = [
         Rod(table.text(row, "name"), places[row] - places[fed], lengths[row], radii[row])
         for row in rows
@@ -99,7 +93,7 @@ def yagi_in_table(
 
 def _length_kind(table: ElementTable, row: int) -> str:
     """The row's best column of lengths: free-space ones, then whole ones, then halves."""
-    kinds = [kind for kind in LENGTHS if kind in table.columns]
+    kinds = [kind for kind in reader.LENGTHS if kind in table.columns]
     return next((kind for kind in kinds if table.text(row, kind)), kinds[-1])
 
 
@@ -128,12 +122,10 @@ def _radius(table: ElementTable, row: int, diameter: Size | None) -> float:
 def _check_names(table: ElementTable, rods: list[Rod]) -> None:
     """Warn if the beam does not point the way that the rows' names say."""
     for rod in rods:
-        if (REFLECTOR if rod.x > 0 else DIRECTOR).match(rod.name):
-            wording = (
-                "At this frequency {name} acts as a {role}; check the frequency and the sizes."
-            )
-            role = "director" if rod.x > 0 else "reflector"
-            table.warnings.append(notice("role", wording, name=shown(rod.name), role=role))
+        if (reader.REFLECTOR if rod.x > 0 else reader.DIRECTOR).match(rod.name):
+            name, role = shown(rod.name), "director" if rod.x > 0 else "reflector"
+            text = f"At this frequency {name} acts as a {role}; check the frequency and the sizes."
+            table.warnings.append(Notice("role", text))
             return
 
 
@@ -155,7 +147,9 @@ class _PlaceReading(NamedTuple):
 
 def _places(table: ElementTable, driver_at: Callable[[Sequence[float]], int]) -> list[float]:
     """Each row's place on the boom in metres. `driver_at(places)` is the driver's row."""
-    readings = [each for kind in PLACES if kind in table.columns for each in _readings(table, kind)]
+    readings = [
+        each for kind in reader.PLACES if kind in table.columns for each in _readings(table, kind)
+    ]
     if not readings:
         _refuse_places(table)
 
@@ -184,22 +178,19 @@ def _places(table: ElementTable, driver_at: Callable[[Sequence[float]], int]) ->
         text = f"{shown(table.columns[reading.kind].heading)} as {reading.meaning}"
         return f"{text} (gaps of {gaps}{more} mm)" if gaps else text
 
-    table.note("places", "It read {reading}.", reading=described(best))
+    table.note("places", f"It read {described(best)}.")
     if rivals:
-        wording = (
-            "It could also read {reading}. If that is meant, keep one such column, headed {name}."
-        )
         name = "position" if rivals[0].meaning in (_TOTALS, _FROM_DRIVER) else "gap"
-        table.warnings.append(
-            notice("other places", wording, reading=described(rivals[0]), name=name)
-        )
+        advice = f"If that is meant, keep one such column, headed {name}."
+        text = f"It could also read {described(rivals[0])}. {advice}"
+        table.warnings.append(Notice("other places", text))
     elif not usual(best):
-        wording = (
-            "Gaps of {low:.2g} to {high:.2g} wl are unusual for a Yagi. Head the column position"
+        low, high = (pick(best.gaps) / table.wavelength for pick in (min, max))
+        text = (
+            f"Gaps of {low:.2g} to {high:.2g} wl are unusual for a Yagi. Head the column position"
             " if it has running totals, or gap if not, and check its unit."
         )
-        low, high = (pick(best.gaps) / table.wavelength for pick in (min, max))
-        table.warnings.append(notice("unusual gaps", wording, low=low, high=high))
+        table.warnings.append(Notice("unusual gaps", text))
     return best.places
 
 
@@ -229,7 +220,7 @@ def _readings(table: ElementTable, kind: str) -> Iterator[_PlaceReading]:
 
 def _refuse_places(table: ElementTable) -> None:
     """Raise an error that says why the column of places has no valid reading."""
-    kind = next(kind for kind in PLACES if kind in table.columns)
+    kind = next(kind for kind in reader.PLACES if kind in table.columns)
     sizes = [table.optional(0, kind) or 0.0]
     for row in range(1, len(table.rows)):
         sizes.append(table.metres(row, kind))
