@@ -67,8 +67,3 @@ class Notice(NamedTuple):
 
     def __str__(self) -> str:
         return self.text
-
-
-def notice(kind: str, wording: str, /, **figures: float | str) -> Notice:
-    """A notice. Users' text goes in `figures`, never in `wording`."""
-    return Notice(kind, wording.format_map(figures), figures)

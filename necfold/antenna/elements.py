@@ -11,7 +11,6 @@ from necfold import units
 from necfold.antenna.value import Key, Value, html_table, key, one_of, table
 from necfold.errors import NecfoldError
 from necfold.units import Length
-from necfold.units import read_permittivity as read_permittivity  # noqa  # moved
 
 MAX_SECTIONS = 20
 

@@ -11,7 +11,7 @@ from itertools import accumulate, count, pairwise, takewhile
 from typing import NamedTuple
 
 from necfold.antenna.boom import Boom
-from necfold.antenna.elements import DRIVEN, Driven, FoldedDipole, Hairpin, read_permittivity
+from necfold.antenna.elements import DRIVEN, Driven, FoldedDipole, Hairpin
 from necfold.antenna.layout import Jacket, Rod
 from necfold.antenna.value import Size, keys_of
 from necfold.design.sizes import Scale, stock_keys
@@ -20,7 +20,7 @@ from necfold.importers.found import FoundYagi, check_apart, check_lengths, facin
 from necfold.importers.table import reader
 from necfold.importers.table.reader import ElementTable
 from necfold.theory.taper import Tube
-from necfold.units import METRES, C, read_diameter
+from necfold.units import METRES, C, read_diameter, read_permittivity
 
 _SEVERAL = re.compile(r"\b(d|dir\w*) ?\d+ ?([-\u2013&+/,]|to|and) ?(d|dir\w*)? ?\d+$", re.I)
 _TOTALS, _GAPS, _TO_NEXT = "positions on the boom", "gaps from the row before", "gaps to the next"

@@ -1,6 +1,6 @@
 """The kinds of driven element.
 
-To add one, subclass `case.Driver` and list it in `_KINDS` under its `kind` in `antenna.drivers`.
+To add one, subclass `case.Driver` and list it in `_KINDS` under its `kind` in `antenna.elements`.
 Its class method `of(driven, wavelength, shared)` turns those keys into sizes in metres.
 """
 
