@@ -2,6 +2,7 @@
 
 With a Z_a from anywhere:
 
+>>> from necfold.theory import input_impedance, line_mode_impedance, vswr
 >>> z_t = line_mode_impedance(300, length=1 / 2.2, wavelength=1)
 >>> z_in = input_impedance(63 - 33j, z_t)
 >>> print(f"{z_in:.1f}, VSWR {vswr(z_in, 300):.3f}")

@@ -32,7 +32,8 @@ def stated(solution, kind):
     return sum(each.figures["error"] for each in notices_of(solution) if each.kind == kind)
 
 
-# The table under "Range" in docs/method/models.md. Each is a size, its least and its most, in wavelengths.
+# The table under "Range" in docs/method/models.md.
+# Each is a size, its least and its most, in wavelengths.
 NEAR_HALF_WAVE = {"separation": (0.02, 0.006, 0.09), "diameter": (0.002, 0, 0.014)}
 OTHER_LENGTHS = {"separation": (0.02, 0.006, 0.04), "diameter": (0.002, 0, 0.004)}
 MATCH = {
