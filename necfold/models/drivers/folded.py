@@ -13,14 +13,14 @@ susceptance across Z_t, and adds an impedance Z_w to Z_a for the fold's width.
 import cmath
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import accumulate, pairwise, product
 from typing import NamedTuple, Self
 
 from necfold import theory
 from necfold.antenna.elements import FoldedDipole, Stock, check_gap
-from necfold.antenna.layout import Point, Rod, Wire, diameter_of, jacket_of
+from necfold.antenna.layout import Jacket, Point, Rod, Wire, diameter_of, jacket_of
 from necfold.errors import NecfoldError, Notice, located
 from necfold.models.case import NOT_Z_IN, Bound, Case, Driver, Mark, Part, Terminals
 from necfold.models.drivers import validity
@@ -234,21 +234,15 @@ class Fold(Driver):
 
     # The two modes
 
-    @cached_property
-    def _textbook_modes(self) -> FoldModes:
-        return fold_modes(replace(self, length=0.0), corrected=False)
-
-    @cached_property
-    def _corrected_modes(self) -> FoldModes:
-        return fold_modes(replace(self, length=0.0), corrected=True)
-
     def _modes(self, model: str) -> FoldModes:
-        return self._corrected_modes if model == "corrected" else self._textbook_modes
+        wires = self.separation, self.radius, self.other_radius, self.count
+        insulation = self.jacket, self.permittivity
+        return fold_modes(wires, *insulation, self.round_ends, model == "corrected")
 
     @cached_property
     def _corrected_lengths(self) -> tuple[float, float]:
         """The lengths that `corrected` gives the antenna mode and the line mode."""
-        thin, constants = self._corrected_modes.lengthening, ends.ENDS[self.count]
+        thin, constants = self._modes("corrected").lengthening, ends.ENDS[self.count]
         rest = ends.other_lengthening(self.length, self.end_radius, self.round_ends, constants)
         return self.length + (thin.antenna + rest.antenna), self.length + (thin.line + rest.line)
 
@@ -274,7 +268,7 @@ class Fold(Driver):
     def standoff(self) -> float:
         if self.flat or self.count == 3:  # the fed wire is in the elements' plane
             return 0.0
-        return float(ends.standoff(self.separation, self._corrected_modes.a_e, ends.ENDS[2]))
+        return float(ends.standoff(self.separation, self._modes("corrected").a_e, ends.ENDS[2]))
 
     def equivalent(self, model: str) -> Rod:
         return Rod("driven", 0.0, self._lengths(model)[0], self._modes(model).a_e)
@@ -481,32 +475,38 @@ class Fold(Driver):
 
 
 @lru_cache(maxsize=4096)
-def fold_modes(fold: Fold, corrected: bool) -> FoldModes:
+def fold_modes(
+    wires: tuple[float, float, float, int],
+    jacket: Jacket | None,
+    permittivity: float,
+    round_ends: bool,
+    corrected: bool,
+) -> FoldModes:
     """The figures of a fold's modes that do not depend on its length.
 
-    Callers set the length to zero, so that folds of all lengths share one entry in the cache.
+    `wires` is their separation, the fed one's radius and the others' in metres, and their count.
 
     A jacket makes a wire act as a thicker bare one with a series inductance. A `permittivity` fixes
     the line mode's Z0 and speed outright. Without a jacket, `corrected` also infers from it how
     much the insulation slows the antenna mode.
     """
-    s, a1, a2, count = fold.separation, fold.radius, fold.other_radius, fold.count
+    s, a1, a2, count = wires
     bare, p1, p2 = (a1, a2), 0.0, 0.0
-    if fold.jacket:
-        p1, p2 = fold.jacket.factor(a1), fold.jacket.factor(a2)
+    if jacket:
+        p1, p2 = jacket.factor(a1), jacket.factor(a2)
         bare = float(bare_radius(a1, p1)), float(bare_radius(a2, p2))
     elif corrected:
-        p1 = p2 = float(twin_lead_factor(s, a1, a2, fold.permittivity))
+        p1 = p2 = float(twin_lead_factor(s, a1, a2, permittivity))
     z0, alpha, a_e = map(float, cross_section(s, *bare, count))
     if count == 2 and not corrected:
         a_e = float(theory.equivalent_radius(s, *bare))
     # The wires share the antenna mode as 1 : α, and are in series for the line mode.
     p_antenna = (p1 + alpha**2 * p2 / (count - 1)) / (1 + alpha) ** 2
     p_line = p1 + p2 / (count - 1)
-    if not fold.jacket:
+    if not jacket:
         a_e *= math.exp(p_antenna)
-    if fold.permittivity != 1:
-        z0, p_line = float(cross_section(s, a1, a2, count).z0) / math.sqrt(fold.permittivity), 0.0
-    added = ends.thin_lengthening(s, *bare, count, fold.round_ends, ends.ENDS[count])
+    if permittivity != 1:
+        z0, p_line = float(cross_section(s, a1, a2, count).z0) / math.sqrt(permittivity), 0.0
+    added = ends.thin_lengthening(s, *bare, count, round_ends, ends.ENDS[count])
     henries = (float(jacket_inductance(factor)) for factor in (p_antenna, p_line))
     return FoldModes(z0, alpha, a_e, ends.Lengthening(*map(float, added)), *henries)
