@@ -99,12 +99,14 @@ def _solve(cases: Sequence[Case], method: str, lobes: bool) -> list[SolvedPoint]
         decks: dict[Hashable, Results] = {}  # rows that have the same deck share one solve
         rows = []
         for case in cases:
-            if (deck := (build_cards(case), case.engine)) not in decks:
+            deck = build_cards(case), case.engine
+            if (row := decks.get(deck)) is None:
                 try:
-                    decks[deck] = with_far_field(case, solve_cards(*deck), directions, peak=True)
+                    row = with_far_field(case, solve_cards(*deck), directions, peak=True)
                 except NecfoldError as error:
-                    decks[deck] = Results(failure=str(error))
-            rows.append(decks[deck])
+                    row = Results(failure=str(error))
+                decks[deck] = row
+            rows.append(row)
     elif method == COUPLED:
         rows = solve_coupled(cases, directions, peaks=True).rows()
     else:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 
 from necfold.antenna.layout import Wire
 from necfold.models.case import Case
@@ -41,11 +42,17 @@ def build_cards(case: Case) -> tuple[Card, ...]:
     feed = card("EX", 0, 1, cards[0].ints[1] // 2 + 1, 0, 1)
     cards += [*_ground(case), card("EK", 0), *_loads(case), feed]
     cards.append(card("FR", 0, 1, 0, 0, case.frequency / 1e6, digits=10))
+    steps = round(90 / lobe_step(case)) if case.ground else 0
+    return (*cards, *_gain_requests(steps, case.lossy))
+
+
+@lru_cache(maxsize=64)  # they are the same for most rows of a sweep
+def _gain_requests(steps: int, lossy: bool) -> tuple[Card, ...]:
+    """The RP cards, for so many steps of elevation in a quarter turn, or none in free space."""
     # On the highest masts the search covers only the lowest lobes, which are the strongest.
-    quarter = round(90 / lobe_step(case)) if case.ground else 0
-    upwards = Angles(90, -90 / quarter if quarter else 0, min(quarter, MOST_ELEVATIONS) + 1)
-    cards.append(pattern_card(upwards, Angles(0, 180, 2)))
-    if case.lossy:  # directive gain: its ratio to the power gain is the efficiency
+    upwards = Angles(90, -90 / steps if steps else 0, min(steps, MOST_ELEVATIONS) + 1)
+    cards = [pattern_card(upwards, Angles(0, 180, 2))]
+    if lossy:  # directive gain: its ratio to the power gain is the efficiency
         cards.append(pattern_card(upwards, Angles(0, 180, 1), directive=True))
     return tuple(cards)
 
